@@ -1,9 +1,9 @@
 import { changeSetQuery, entityQuery, tagQuery, tagRequest } from '../shared/api/catalog.ts';
-import { createCatalogApi, createCatalogClient } from '../shared/aws/catalog-api.ts';
-import { bodyOf, pathPart, queryOf } from '../shared/http/request.ts';
-import { json } from '../shared/http/response.ts';
-import type { Ports } from '../shared/ports.ts';
-import type { CatalogApi } from '../shared/publishing/catalog/api.ts';
+import {
+  createCatalogApi,
+  createCatalogClient,
+} from '../shared/publishing/targets/catalog/service/adapter.ts';
+import type { CatalogApi } from '../shared/publishing/targets/catalog/service/api.ts';
 import {
   changeTags,
   getChangeSet,
@@ -11,11 +11,14 @@ import {
   getTags,
   listChangeSets,
   listEntities,
-} from '../shared/publishing/catalog/browse.ts';
-import { type HttpHandler, httpHandler } from '../shared/runtime/http-handler.ts';
-import { lambdaPorts } from '../shared/runtime/lambda.ts';
+} from '../shared/publishing/targets/catalog/service/browse.ts';
+import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
+import { bodyOf, pathPart, queryOf } from '../shared/runtime/http/request.ts';
+import { json } from '../shared/runtime/http/response.ts';
+import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
+import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
 
-const ports: Ports = lambdaPorts();
+const ports: DeployedPorts = lambdaPorts();
 const api: CatalogApi = createCatalogApi(createCatalogClient(), ports.clock);
 
 export const handler: HttpHandler = httpHandler<'catalog'>(ports, {

@@ -1,7 +1,7 @@
-import { createQueue } from '../shared/aws/sqs-queue.ts';
-import { requiredVariable } from '../shared/config/deployed.ts';
-import { type DispatchPorts, dispatch } from '../shared/metering/seal/dispatch.ts';
-import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda.ts';
+import { type DispatchPorts, dispatch } from '../shared/billing/metering/seal/dispatch.ts';
+import { requiredVariable } from '../shared/runtime/config/deployed.ts';
+import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda/lambda.ts';
+import { createQueue } from '../shared/runtime/lambda/sqs-queue.ts';
 
 const ports: DispatchPorts = { ...lambdaPorts(), sealQueue: createQueue(requiredVariable('SEAL_QUEUE_URL')) };
 

@@ -1,10 +1,10 @@
-import { ingest, isStored } from '../shared/metering/ingest/ingest.ts';
-import type { Ports } from '../shared/ports.ts';
-import { lambdaPorts } from '../shared/runtime/lambda.ts';
-import { type QueueHandler, queueHandler } from '../shared/runtime/queue-handler.ts';
+import { ingest, isStored } from '../shared/billing/metering/ingest/ingest.ts';
+import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
+import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { type QueueHandler, queueHandler } from '../shared/runtime/lambda/queue-handler.ts';
 
 const REJECTIONS_LOGGED = 20;
-const ports: Ports = lambdaPorts();
+const ports: DeployedPorts = lambdaPorts();
 
 export const handler: QueueHandler = queueHandler(ports, 2, async (body, { messageId, attributes }) => {
   const results = await ingest(ports, body, Number(attributes.SentTimestamp) || undefined);

@@ -1,11 +1,11 @@
-import { json } from '../shared/http/response.ts';
-import { usageBodyOf } from '../shared/http/usage-body.ts';
-import { ingest, isStored } from '../shared/metering/ingest/ingest.ts';
-import type { Ports } from '../shared/ports.ts';
-import { type HttpHandler, httpHandler } from '../shared/runtime/http-handler.ts';
-import { lambdaPorts } from '../shared/runtime/lambda.ts';
+import { ingest, isStored } from '../shared/billing/metering/ingest/ingest.ts';
+import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
+import { json } from '../shared/runtime/http/response.ts';
+import { usageBodyOf } from '../shared/runtime/http/usage-body.ts';
+import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
+import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
 
-const ports: Ports = lambdaPorts();
+const ports: DeployedPorts = lambdaPorts();
 
 export const handler: HttpHandler = httpHandler<'ingest'>(ports, {
   async recordUsage(request) {

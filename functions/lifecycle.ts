@@ -1,18 +1,20 @@
+import { billingReviews } from '../shared/billing/metering/ledger/reviews.ts';
 import {
   createEntitlementClient,
   entitlementPacer,
   entitlementReader,
-} from '../shared/aws/entitlement-api.ts';
-import { createEventBus } from '../shared/aws/event-bus.ts';
-import { requiredVariable } from '../shared/config/deployed.ts';
-import type { Ports } from '../shared/ports.ts';
-import { lambdaPorts } from '../shared/runtime/lambda.ts';
-import { type QueueHandler, queueHandler } from '../shared/runtime/queue-handler.ts';
-import { handleLifecycleMessage, type LifecyclePorts } from '../shared/subscriptions/lifecycle.ts';
+} from '../shared/billing/subscriptions/entitlement-api.ts';
+import { handleLifecycleMessage, type LifecyclePorts } from '../shared/billing/subscriptions/lifecycle.ts';
+import { requiredVariable } from '../shared/runtime/config/deployed.ts';
+import { createEventBus } from '../shared/runtime/lambda/event-bus.ts';
+import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
+import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { type QueueHandler, queueHandler } from '../shared/runtime/lambda/queue-handler.ts';
 
-const common: Ports = lambdaPorts();
+const common: DeployedPorts = lambdaPorts();
 const ports: LifecyclePorts = {
   ...common,
+  reviews: billingReviews(common),
   bus: createEventBus(requiredVariable('EVENT_BUS_NAME')),
   getEntitlements: entitlementReader(createEntitlementClient(), entitlementPacer(common.clock, 'lifecycle')),
 };

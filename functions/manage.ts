@@ -1,19 +1,19 @@
 import { resolveRequest } from '../shared/api/records.ts';
 import { adoptRequest, claimRequest } from '../shared/api/subscriptions.ts';
-import { createQueue } from '../shared/aws/sqs-queue.ts';
-import { requiredVariable } from '../shared/config/deployed.ts';
-import { bodyOf, callerOf, pathPart } from '../shared/http/request.ts';
-import { json } from '../shared/http/response.ts';
-import { resolveRecord } from '../shared/metering/resolve.ts';
-import type { Ports } from '../shared/ports.ts';
-import { adopt } from '../shared/registration/adopt.ts';
-import { claim } from '../shared/registration/claim.ts';
-import { type HttpHandler, httpHandler } from '../shared/runtime/http-handler.ts';
-import { lambdaPorts } from '../shared/runtime/lambda.ts';
-import type { PromptPorts } from '../shared/subscriptions/purchases.ts';
-import { viewOf } from '../shared/subscriptions/view.ts';
+import { resolveRecord } from '../shared/billing/metering/resolve.ts';
+import { adopt } from '../shared/billing/registration/adopt.ts';
+import { claim } from '../shared/billing/registration/claim.ts';
+import type { PromptPorts } from '../shared/billing/subscriptions/purchases.ts';
+import { viewOf } from '../shared/billing/subscriptions/view.ts';
+import { requiredVariable } from '../shared/runtime/config/deployed.ts';
+import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
+import { bodyOf, callerOf, pathPart } from '../shared/runtime/http/request.ts';
+import { json } from '../shared/runtime/http/response.ts';
+import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
+import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { createQueue } from '../shared/runtime/lambda/sqs-queue.ts';
 
-const ports: Ports & PromptPorts = {
+const ports: DeployedPorts & PromptPorts = {
   ...lambdaPorts(),
   prompts: createQueue(requiredVariable('LIFECYCLE_QUEUE_URL')),
 };

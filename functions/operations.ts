@@ -1,13 +1,13 @@
 import { redriveRequest } from '../shared/api/health.ts';
-import { requiredVariable } from '../shared/config/deployed.ts';
-import { bodyOf } from '../shared/http/request.ts';
-import { json } from '../shared/http/response.ts';
-import { readHealth } from '../shared/operations/health.ts';
-import { type RedrivePorts, redrive } from '../shared/operations/redrive.ts';
-import { createDeadLetterQueues } from '../shared/operations/sqs-dead-letters.ts';
-import { type HttpHandler, httpHandler } from '../shared/runtime/http-handler.ts';
-import { lambdaPorts } from '../shared/runtime/lambda.ts';
-import { SECOND } from '../shared/time.ts';
+import { SECOND } from '../shared/base/time.ts';
+import { requiredVariable } from '../shared/runtime/config/deployed.ts';
+import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
+import { bodyOf } from '../shared/runtime/http/request.ts';
+import { json } from '../shared/runtime/http/response.ts';
+import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { readHealth } from '../shared/runtime/operations/health.ts';
+import { type RedrivePorts, redrive } from '../shared/runtime/operations/redrive.ts';
+import { createDeadLetterQueues } from '../shared/runtime/operations/sqs-dead-letters.ts';
 
 /** Within the 30 seconds for which API Gateway waits. */
 const TIME_FOR_A_REQUEST = 27 * SECOND;

@@ -1,18 +1,18 @@
 import { planRequest, publicationQuery, publishRequest, pullQuery } from '../shared/api/publications.ts';
-import { bodyOf, pathPart, queryOf } from '../shared/http/request.ts';
-import { json } from '../shared/http/response.ts';
 import {
   acceptPublication,
   findPublication,
   type NudgePorts,
   requestCancellation,
-} from '../shared/publishing/intake.ts';
-import { previewPlan, pullDocument, type TargetPorts } from '../shared/publishing/planning.ts';
-import { listPublications, publicationViewOf } from '../shared/publishing/view.ts';
-import { type HttpHandler, httpHandler } from '../shared/runtime/http-handler.ts';
-import { publishingPorts } from '../shared/runtime/publishing.ts';
+} from '../shared/publishing/pipeline/intake.ts';
+import { previewPlan, pullDocument, type TargetPorts } from '../shared/publishing/pipeline/planning.ts';
+import { listPublications, publicationViewOf } from '../shared/publishing/pipeline/view.ts';
+import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
+import { bodyOf, pathPart, queryOf } from '../shared/runtime/http/request.ts';
+import { json } from '../shared/runtime/http/response.ts';
+import { publishingPorts } from '../shared/runtime/publishing/ports.ts';
 
-const ports: NudgePorts & TargetPorts = publishingPorts();
+const ports: NudgePorts & TargetPorts = await publishingPorts();
 
 export const handler: HttpHandler = httpHandler<'publications'>(ports, {
   async publish(request) {

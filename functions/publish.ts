@@ -1,12 +1,12 @@
-import { createEventBus } from '../shared/aws/event-bus.ts';
-import { requiredVariable } from '../shared/config/deployed.ts';
-import type { PipelinePorts } from '../shared/publishing/pipeline.ts';
-import { publishingPorts } from '../shared/runtime/publishing.ts';
-import { handleStatusMessage } from '../shared/runtime/publishing-messages.ts';
-import { type QueueHandler, queueHandler } from '../shared/runtime/queue-handler.ts';
+import type { PipelinePorts } from '../shared/publishing/pipeline/pipeline.ts';
+import { requiredVariable } from '../shared/runtime/config/deployed.ts';
+import { createEventBus } from '../shared/runtime/lambda/event-bus.ts';
+import { type QueueHandler, queueHandler } from '../shared/runtime/lambda/queue-handler.ts';
+import { handleStatusMessage } from '../shared/runtime/publishing/messages.ts';
+import { publishingPorts } from '../shared/runtime/publishing/ports.ts';
 
 const ports: PipelinePorts = {
-  ...publishingPorts(),
+  ...(await publishingPorts()),
   bus: createEventBus(requiredVariable('EVENT_BUS_NAME')),
 };
 

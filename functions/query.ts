@@ -1,17 +1,17 @@
 import { eventQuery, recordQuery, summaryQuery } from '../shared/api/records.ts';
 import { subscriptionQuery } from '../shared/api/subscriptions.ts';
-import { pathPart, queryOf } from '../shared/http/request.ts';
-import { json } from '../shared/http/response.ts';
-import { listRecordEvents } from '../shared/metering/report/record-events.ts';
-import { getRecord, listRecords } from '../shared/metering/report/records.ts';
-import { summarize } from '../shared/metering/report/summary.ts';
-import type { Ports } from '../shared/ports.ts';
-import { type HttpHandler, httpHandler } from '../shared/runtime/http-handler.ts';
-import { lambdaPorts } from '../shared/runtime/lambda.ts';
-import { getSubscription, listSubscriptions } from '../shared/subscriptions/listing.ts';
-import { viewOf } from '../shared/subscriptions/view.ts';
+import { listRecordEvents } from '../shared/billing/metering/explain/record-events.ts';
+import { getRecord, listRecords } from '../shared/billing/metering/explain/records.ts';
+import { summarize } from '../shared/billing/metering/explain/summary.ts';
+import { getSubscription, listSubscriptions } from '../shared/billing/subscriptions/listing.ts';
+import { viewOf } from '../shared/billing/subscriptions/view.ts';
+import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
+import { pathPart, queryOf } from '../shared/runtime/http/request.ts';
+import { json } from '../shared/runtime/http/response.ts';
+import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
+import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
 
-const ports: Ports = lambdaPorts();
+const ports: DeployedPorts = lambdaPorts();
 
 export const handler: HttpHandler = httpHandler<'query'>(ports, {
   listSubscriptions: async (request) =>

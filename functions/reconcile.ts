@@ -1,16 +1,21 @@
-import { agreementApi, createAgreementClient } from '../shared/aws/agreement-api.ts';
+import type { EventBus } from '../shared/base/ports.ts';
+import { billingReviews } from '../shared/billing/metering/ledger/reviews.ts';
 import {
   createEntitlementClient,
   entitlementPacer,
   entitlementReader,
-} from '../shared/aws/entitlement-api.ts';
-import { createEventBus } from '../shared/aws/event-bus.ts';
-import { requiredVariable } from '../shared/config/deployed.ts';
-import type { EventBus, Ports } from '../shared/ports.ts';
-import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda.ts';
-import { reconcile } from '../shared/subscriptions/reconcile/reconcile.ts';
+} from '../shared/billing/subscriptions/entitlement-api.ts';
+import {
+  agreementApi,
+  createAgreementClient,
+} from '../shared/billing/subscriptions/reconcile/agreement-api.ts';
+import { reconcile } from '../shared/billing/subscriptions/reconcile/reconcile.ts';
+import { requiredVariable } from '../shared/runtime/config/deployed.ts';
+import { createEventBus } from '../shared/runtime/lambda/event-bus.ts';
+import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
+import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda/lambda.ts';
 
-const ports: Ports = lambdaPorts();
+const ports: DeployedPorts = lambdaPorts();
 const bus: EventBus = createEventBus(requiredVariable('EVENT_BUS_NAME'));
 const clients = { agreements: createAgreementClient(), entitlements: createEntitlementClient() };
 
@@ -19,6 +24,7 @@ export const handler: ScheduledHandler = scheduledHandler((timeLeft) =>
     {
       ...ports,
       bus,
+      reviews: billingReviews(ports),
       agreementApi: agreementApi(clients.agreements, ports.clock),
       getEntitlements: entitlementReader(clients.entitlements, entitlementPacer(ports.clock, 'reconcile')),
     },

@@ -1,12 +1,12 @@
-import { createResolveToken } from '../shared/aws/resolve-customer.ts';
-import { createQueue } from '../shared/aws/sqs-queue.ts';
-import { requiredVariable } from '../shared/config/deployed.ts';
-import { bodyText } from '../shared/http/request.ts';
-import { answerForm, errorPage, MAX_FORM_BYTES } from '../shared/registration/form.ts';
-import { landingPage } from '../shared/registration/pages.ts';
-import type { RegisterPorts } from '../shared/registration/register.ts';
-import { type HttpHandler, httpHandler } from '../shared/runtime/http-handler.ts';
-import { lambdaPorts } from '../shared/runtime/lambda.ts';
+import { answerForm, errorPage, MAX_FORM_BYTES } from '../shared/billing/registration/form.ts';
+import { landingPage } from '../shared/billing/registration/pages.ts';
+import type { RegisterPorts } from '../shared/billing/registration/register.ts';
+import { createResolveToken } from '../shared/billing/registration/resolve-customer.ts';
+import { requiredVariable } from '../shared/runtime/config/deployed.ts';
+import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
+import { bodyText } from '../shared/runtime/http/request.ts';
+import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { createQueue } from '../shared/runtime/lambda/sqs-queue.ts';
 
 const ports: RegisterPorts = {
   ...lambdaPorts(),

@@ -1,9 +1,9 @@
-import { readSealRequest, seal } from '../shared/metering/seal/seal.ts';
-import type { Ports } from '../shared/ports.ts';
-import { lambdaPorts } from '../shared/runtime/lambda.ts';
-import { type QueueHandler, queueHandler } from '../shared/runtime/queue-handler.ts';
+import { readSealRequest, seal } from '../shared/billing/metering/seal/seal.ts';
+import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
+import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { type QueueHandler, queueHandler } from '../shared/runtime/lambda/queue-handler.ts';
 
-const ports: Ports = lambdaPorts();
+const ports: DeployedPorts = lambdaPorts();
 
 export const handler: QueueHandler = queueHandler(ports, 5, (request) =>
   seal(ports, readSealRequest(request)),

@@ -1,8 +1,8 @@
-import { createBatchMeterUsage } from '../shared/aws/batch-meter-usage.ts';
-import { createEventBus } from '../shared/aws/event-bus.ts';
-import { requiredVariable } from '../shared/config/deployed.ts';
-import { type SendPorts, send } from '../shared/metering/send/send.ts';
-import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda.ts';
+import { createBatchMeterUsage } from '../shared/billing/metering/send/batch-meter-usage.ts';
+import { type SendPorts, send } from '../shared/billing/metering/send/send.ts';
+import { requiredVariable } from '../shared/runtime/config/deployed.ts';
+import { createEventBus } from '../shared/runtime/lambda/event-bus.ts';
+import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda/lambda.ts';
 
 const ports: SendPorts = {
   ...lambdaPorts(),

@@ -1,8 +1,8 @@
-import { createQueue } from '../shared/aws/sqs-queue.ts';
-import { requiredVariable } from '../shared/config/deployed.ts';
-import type { NudgePorts } from '../shared/publishing/intake.ts';
-import { sweep } from '../shared/publishing/pipeline.ts';
-import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda.ts';
+import type { NudgePorts } from '../shared/publishing/pipeline/intake.ts';
+import { sweep } from '../shared/publishing/pipeline/pipeline.ts';
+import { requiredVariable } from '../shared/runtime/config/deployed.ts';
+import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda/lambda.ts';
+import { createQueue } from '../shared/runtime/lambda/sqs-queue.ts';
 
 const ports: NudgePorts = { ...lambdaPorts(), nudges: createQueue(requiredVariable('STATUS_QUEUE_URL')) };
 

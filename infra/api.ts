@@ -13,8 +13,8 @@ import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
-import { ROUTES, type RouteName, type RouteServer } from '../shared/http/routes.ts';
-import type { BackendFunction } from './function.ts';
+import { ROUTES, type RouteName, type RouteServer } from '../shared/api/routes.ts';
+import type { BackendFunction } from './base/backend-function.ts';
 
 export interface ApiProps {
   /** The routes of one that is missing are not deployed. */

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { CONFIG_FILE_NAMES, readConfigFile } from '../shared/config/file.ts';
-import { ConfigError } from '../shared/config/schema.ts';
+import { CONFIG_FILE_NAMES, readConfigFile } from '../shared/runtime/config/file.ts';
+import { ConfigError } from '../shared/runtime/config/schema.ts';
 import { synthesize } from './synthesize.ts';
 
 const SAMPLE = join(import.meta.dirname, '..', 'examples', 'stallkeeper.config.json');

@@ -1,19 +1,16 @@
-import { Duration, RemovalPolicy } from 'aws-cdk-lib';
+import { RemovalPolicy } from 'aws-cdk-lib';
 import { AttributeType, BillingMode, ProjectionType, Table } from 'aws-cdk-lib/aws-dynamodb';
-import { EventBus, type IEventBus, Rule } from 'aws-cdk-lib/aws-events';
-import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
-import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
-import { SqsSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
+import { EventBus, type IEventBus } from 'aws-cdk-lib/aws-events';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
-import type { ConfigInput } from '../shared/config/schema.ts';
-import { LAYOUT } from '../shared/store/layout.ts';
-import { createAlarmTopic } from './alarm-topic.ts';
-import { createPublishingQueues, isPublishing, type PublishingQueues } from './publishing.ts';
-import { MARKETPLACE_REGION, requireMarketplaceRegion } from './region.ts';
-import { checkSettings } from './settings.ts';
-import { WorkQueue } from './work-queue.ts';
-
-const LEGACY_TOPICS = `arn:aws:sns:${MARKETPLACE_REGION}:287250355862:aws-mp`;
+import { LAYOUT } from '../shared/base/store/layout.ts';
+import type { ConfigInput } from '../shared/runtime/config/schema.ts';
+import { requireMarketplaceRegion } from './base/region.ts';
+import { checkSettings } from './base/settings.ts';
+import { forwardMarketplaceEvents } from './billing/marketplace-events.ts';
+import { type BillingQueues, createBillingQueues } from './billing/queues.ts';
+import { createAlarmTopic } from './monitoring/alarm-topic.ts';
+import { createPublishingQueues, isPublishing, type PublishingQueues } from './publishing/pipeline.ts';
 
 export interface StallkeeperDataProps extends ConfigInput {
   /** A topic of your own for the alarms. Its policy, and its key's, must let CloudWatch in. @default - a new one */
@@ -33,7 +30,7 @@ export class StallkeeperData extends Construct {
   /** @internal */
   readonly table: Table;
   /** @internal */
-  readonly queues: Readonly<Record<'usage' | 'seal' | 'lifecycle', WorkQueue>>;
+  readonly queues: BillingQueues;
   /** @internal */
   readonly publishingQueues?: PublishingQueues;
 
@@ -45,34 +42,11 @@ export class StallkeeperData extends Construct {
     this.table = this.createTable();
     this.eventBus = new EventBus(this, 'Events');
     this.alarmTopic = alarmTopic ?? createAlarmTopic(this);
-    this.queues = {
-      usage: new WorkQueue(this, 'Usage', { consumerTimeout: Duration.seconds(60), maxReceiveCount: 5 }),
-      // Every dispatch asks again for what is still due, so a failed message need not come back soon.
-      seal: new WorkQueue(this, 'Seal', { consumerTimeout: Duration.minutes(5), maxReceiveCount: 3 }),
-      // Short, so that a failed event comes back several times within a buyer's last hour.
-      lifecycle: new WorkQueue(this, 'Lifecycle', {
-        consumerTimeout: Duration.seconds(30),
-        maxReceiveCount: 10,
-      }),
-    };
-
+    this.queues = createBillingQueues(this);
     if (isPublishing(config.publishing))
       this.publishingQueues = createPublishingQueues(this, config.publishing);
 
-    const { queue, deadLetters } = this.queues.lifecycle;
-    new Rule(this, 'AgreementEvents', {
-      description: 'Hands AWS Marketplace agreement and licence events to Stallkeeper.',
-      eventPattern: { source: ['aws.agreement-marketplace'] },
-      targets: [new SqsQueue(queue, { deadLetterQueue: deadLetters })],
-    });
-    for (const { productCode } of config.products.filter((product) => product.legacySns)) {
-      for (const kind of ['subscription', 'entitlement']) {
-        const arn = `${LEGACY_TOPICS}-${kind}-notification-${productCode}`;
-        Topic.fromTopicArn(this, `${kind}-${productCode}`, arn).addSubscription(
-          new SqsSubscription(queue, { deadLetterQueue: deadLetters }),
-        );
-      }
-    }
+    forwardMarketplaceEvents(this, config.products, this.queues.lifecycle);
   }
 
   private createTable(): Table {

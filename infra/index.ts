@@ -1,13 +1,10 @@
 /** `stallkeeper/cdk` */
-export { readConfigFile } from '../shared/config/file.ts';
-export {
-  ConfigError,
-  type ConfigInput,
-  type DimensionInput,
-  type ProductInput,
-  type PublishingInput,
-} from '../shared/config/schema.ts';
-export type { MetricName } from '../shared/ports.ts';
+
+export type { MetricName } from '../shared/base/ports.ts';
+export type { DimensionInput, ProductInput } from '../shared/billing/settings.ts';
+export { readConfigFile } from '../shared/runtime/config/file.ts';
+export { ConfigError, type ConfigInput } from '../shared/runtime/config/schema.ts';
+export type { PublishingInput } from '../shared/runtime/config/targets.ts';
 export { StallkeeperData, type StallkeeperDataProps } from './data.ts';
 export { createStacks, type StallkeeperStacks, type StallkeeperStacksProps } from './stacks.ts';
 export { Stallkeeper, type StallkeeperProps } from './stallkeeper.ts';

@@ -1,8 +1,8 @@
 import { CfnOutput, Stack } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
-import type { ConfigInput } from '../shared/config/schema.ts';
+import type { ConfigInput } from '../shared/runtime/config/schema.ts';
+import { MARKETPLACE_REGION } from './base/region.ts';
 import { StallkeeperData } from './data.ts';
-import { MARKETPLACE_REGION } from './region.ts';
 import { Stallkeeper } from './stallkeeper.ts';
 
 export interface StallkeeperStacksProps {

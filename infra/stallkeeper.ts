@@ -5,17 +5,18 @@ import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
-import { ROUTES } from '../shared/http/routes.ts';
-import type { MetricName } from '../shared/ports.ts';
+import { ROUTES } from '../shared/api/routes.ts';
+import type { MetricName } from '../shared/base/ports.ts';
 import { Api } from './api.ts';
+import { functionFactory } from './base/define-function.ts';
+import { requireMarketplaceRegion } from './base/region.ts';
+import { checkSettings } from './base/settings.ts';
+import { createBackgroundFunctions, createRouteFunctions } from './billing/functions.ts';
 import { StallkeeperData, type StallkeeperDataProps } from './data.ts';
-import { createBackgroundFunctions, createRouteFunctions, functionFactory } from './functions.ts';
-import { countOf, deploymentNameOf } from './metrics.ts';
-import { Monitoring } from './monitoring.ts';
-import { createOperationsFunction } from './operations.ts';
-import { createPublishingFunctions, isPublishing } from './publishing.ts';
-import { requireMarketplaceRegion } from './region.ts';
-import { checkSettings } from './settings.ts';
+import { countOf, deploymentNameOf } from './monitoring/metrics.ts';
+import { Monitoring } from './monitoring/monitoring.ts';
+import { createOperationsFunction } from './monitoring/operations.ts';
+import { createPublishingFunctions, isPublishing } from './publishing/pipeline.ts';
 
 export interface StallkeeperProps extends StallkeeperDataProps {
   /** The table and queues, best kept in a stack of their own. @default - created in this construct */
@@ -49,10 +50,9 @@ export class Stallkeeper extends Construct {
     const { config, lateSignupUrls } = checkSettings(input);
     const data = givenData ?? new StallkeeperData(this, 'Data', { ...input, alarmTopic });
 
-    const commons = { config, data, logRetention, deployment: this.deployment };
-    const define = functionFactory(this, commons);
-    const servers = createRouteFunctions(define, commons);
-    const { reconcile } = createBackgroundFunctions(define, commons);
+    const define = functionFactory(this, { config, data, logRetention, deployment: this.deployment });
+    const servers = createRouteFunctions(define, data.queues);
+    const { reconcile } = createBackgroundFunctions(define, data.queues);
     for (const [name, url] of Object.entries(lateSignupUrls))
       servers.register.lambda.addEnvironment(name, url);
     if (isPublishing(config.publishing)) {

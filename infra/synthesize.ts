@@ -1,5 +1,5 @@
 import { App, Validations } from 'aws-cdk-lib';
-import type { ConfigInput } from '../shared/config/schema.ts';
+import type { ConfigInput } from '../shared/runtime/config/schema.ts';
 import { createStacks } from './stacks.ts';
 
 export interface SynthesisOptions {

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
-import { readConfigFile } from '../shared/config/file.ts';
-import { type Config, type ConfigInput, parseConfig } from '../shared/config/schema.ts';
+import { readConfigFile } from '../shared/runtime/config/file.ts';
+import { type Config, type ConfigInput, parseConfig } from '../shared/runtime/config/schema.ts';
 import { pageAssets } from './page/index.ts';
 import { SAMPLE_RETAIL } from './retail/index.ts';
 import { assemblyFor } from './runner/assembly.ts';
@@ -9,7 +9,7 @@ import type { RunOptions } from './runner/options.ts';
 import { run, type Sandbox } from './runner/run.ts';
 import { simulatedServices } from './services.ts';
 
-export { OptionError, SandboxError } from './runner/errors.ts';
+export { OptionError } from './runner/errors.ts';
 export { type LogEntry, readableProblem } from './runner/log.ts';
 export type { Sandbox };
 

@@ -60,7 +60,7 @@ export interface Operation {
   run(): ServiceReply | 'lost' | Promise<ServiceReply | 'lost'>;
 }
 
-export interface ControlRequest {
+interface ControlRequest {
   params: Record<string, string>;
   query: URLSearchParams;
   /** The parsed JSON, or `{}` when there is no body. */
@@ -75,8 +75,8 @@ export interface Control {
   handle(request: ControlRequest): unknown;
 }
 
-/** A control's refusal, shown as `application/problem+json`. */
-export class ControlError extends Error {
+/** A refusal over plain HTTP. The runner shows a control's as `application/problem+json`. */
+export class HttpError extends Error {
   readonly status: number;
   readonly code: string;
 

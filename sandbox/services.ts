@@ -1,4 +1,4 @@
-import type { Config } from '../shared/config/schema.ts';
+import type { Config } from '../shared/runtime/config/schema.ts';
 import { createCatalog } from './catalog/index.ts';
 import { createContainerMetering } from './container/index.ts';
 import { createEcrPublic } from './ecr-public/index.ts';

@@ -1,6 +1,6 @@
 import type { StallkeeperEvent } from '../shared/api/events.ts';
 import type { SubscriptionView } from '../shared/api/subscriptions.ts';
-import { StallkeeperClient } from '../shared/client/index.ts';
+import { StallkeeperClient } from '../shared/sdk/client/index.ts';
 import type { FaultSettings } from './faults.ts';
 import type { Bill } from './marketplace/bill.ts';
 import type { PurchaseWithToken } from './marketplace/buyer.ts';

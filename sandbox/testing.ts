@@ -1,5 +1,5 @@
 /** `stallkeeper/testing` */
-import { readConfigFile } from '../shared/config/file.ts';
+import { readConfigFile } from '../shared/runtime/config/file.ts';
 import { type SandboxOptions, startSandbox as start } from './index.ts';
 import { TestSandbox } from './test-sandbox.ts';
 

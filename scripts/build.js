@@ -23,7 +23,7 @@ async function build() {
   chmodSync(join(DIST, 'cli', 'main.js'), 0o755);
   for (const file of COPIED) cpSync(join(ROOT, file), join(DIST, file));
 
-  const { buildBundles } = await import('../dist/infra/bundles.js');
+  const { buildBundles } = await import('../dist/infra/base/bundles.js');
   mkdirSync(join(DIST, 'functions'));
   for (const [name, code] of buildBundles(join(ROOT, 'functions'))) {
     writeFileSync(join(DIST, 'functions', `${name}.mjs`), code);

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { isoTime, parseTime } from '../../shared/time.ts';
+import { isoTime, parseTime } from '../../shared/base/time.ts';
 import { Failure } from './failure.ts';
 
 export interface Period {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { type ClientOptions, withTimeout } from '../../shared/aws/client-options.ts';
-import { type Credentials, DEFAULT_REGION, isLoopback } from '../../shared/client/signing.ts';
-import { SECOND } from '../../shared/time.ts';
+import { type ClientOptions, withTimeout } from '../../shared/base/aws-client-options.ts';
+import { SECOND } from '../../shared/base/time.ts';
+import { type Credentials, DEFAULT_REGION, isLoopback } from '../../shared/sdk/client/signing.ts';
 import { Failure } from './failure.ts';
 
 export interface AwsFlags {

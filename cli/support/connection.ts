@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { DEFAULT_STACK } from '../../shared/client/deployment.ts';
-import { type Deployment, findDeployment, StallkeeperClient } from '../../shared/client/index.ts';
-import { DEFAULT_REGION } from '../../shared/client/signing.ts';
+import { DEFAULT_STACK } from '../../shared/sdk/client/deployment.ts';
+import { type Deployment, findDeployment, StallkeeperClient } from '../../shared/sdk/client/index.ts';
+import { DEFAULT_REGION } from '../../shared/sdk/client/signing.ts';
 import { Failure } from './failure.ts';
 
 export interface ConnectionFlags {

@@ -3,7 +3,7 @@ import * as z from 'zod/mini';
 import { AwsError } from '../aws-json.ts';
 import { parseControlBody } from '../marketplace/control-input.ts';
 import { iso } from '../marketplace/time.ts';
-import { type Control, ControlError } from '../service.ts';
+import { type Control, HttpError } from '../service.ts';
 import { type Doc, unique } from './json.ts';
 import type { Progress } from './progress.ts';
 import { parse, startRequest } from './requests.ts';
@@ -91,7 +91,7 @@ export function catalogControls(actions: CatalogActions): Control[] {
 function startInPortal(context: Context, edit: z.infer<typeof editSchema>, openSeconds: number): ChangeSet {
   const entity = context.entities.get(edit.entity);
   if (!entity) {
-    throw new ControlError(
+    throw new HttpError(
       404,
       'not_found',
       `No entity has the id ${edit.entity}. See /sandbox/catalog/entities.`,
@@ -108,8 +108,8 @@ function startInPortal(context: Context, edit: z.infer<typeof editSchema>, openS
     return start(context, parse(startRequest, request), openSeconds);
   } catch (error) {
     if (!(error instanceof AwsError)) throw error;
-    if (error.name === 'ValidationException') throw new ControlError(400, 'invalid_request', error.message);
-    throw new ControlError(409, 'conflict', error.message);
+    if (error.name === 'ValidationException') throw new HttpError(400, 'invalid_request', error.message);
+    throw new HttpError(409, 'conflict', error.message);
   }
 }
 

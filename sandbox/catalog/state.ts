@@ -10,7 +10,7 @@ export const CATALOG = 'AWSMarketplace';
 export const REGION = 'us-east-1';
 
 export type Tags = { Key: string; Value: string }[];
-export type FailureCode = 'CLIENT_ERROR' | 'SERVER_FAULT';
+type FailureCode = 'CLIENT_ERROR' | 'SERVER_FAULT';
 
 export interface Entity {
   id: string;
@@ -26,7 +26,7 @@ export interface Entity {
   pricesFrozenUntil?: number;
 }
 
-export interface ChangeError {
+interface ChangeError {
   ErrorCode: string;
   ErrorMessage: string;
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { parseControlBody } from '../marketplace/control-input.ts';
-import { type Control, ControlError } from '../service.ts';
+import { type Control, HttpError } from '../service.ts';
 import { keysOf, rotateKey } from './keys.ts';
 import { type Context, PLATFORMS, type Product, type Settings, SPELLINGS, type State } from './state.ts';
 
@@ -75,7 +75,7 @@ function publicKey(state: State, version: string | null): PublicKey {
   const keys = keysOf(state);
   const publicKeyVersion = Number(version ?? keys.length);
   const key = keys[publicKeyVersion - 1];
-  if (!key) throw new ControlError(404, 'key_not_found', `version must be from 1 to ${keys.length}.`);
+  if (!key) throw new HttpError(404, 'key_not_found', `version must be from 1 to ${keys.length}.`);
   const rotatedAt = key.rotatedAt === undefined ? null : new Date(key.rotatedAt).toISOString();
   return { publicKey: key.publicKey, publicKeyVersion, rotatedAt };
 }

@@ -26,7 +26,7 @@ export interface SigningKey {
   rotatedAt?: number;
 }
 
-export interface Registration {
+interface Registration {
   instance: string;
   productCode: string;
   registeredAt: string;

@@ -78,7 +78,7 @@ export const repositoryName = z
   .string()
   .check(z.minLength(2), z.maxLength(205), z.regex(/^[a-z0-9]+([._/-][a-z0-9]+)*$/));
 
-export const paging = {
+const paging = {
   nextToken: z.optional(z.string()),
   maxResults: z.optional(z.int().check(z.gte(1), z.lte(1000))),
 };

@@ -1,8 +1,8 @@
 import type * as z from 'zod/mini';
-import { ControlError } from '../service.ts';
+import { HttpError } from '../service.ts';
 
-export function invalidInput(message: string): ControlError {
-  return new ControlError(400, 'invalid_request', message);
+export function invalidInput(message: string): HttpError {
+  return new HttpError(400, 'invalid_request', message);
 }
 
 /** The schema's messages complete a sentence that starts with the field's name. */

@@ -14,8 +14,6 @@ import { type Notice, Outbox } from './outbox.ts';
 import { type Agreement, type License, Registry } from './registry.ts';
 import { type Token, Tokens } from './tokens.ts';
 
-export type { ListedProduct };
-
 export interface Marketplace extends SimulatedService, BuyerActions, SellerApis {
   bill(): Bill;
 }

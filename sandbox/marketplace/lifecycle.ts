@@ -1,4 +1,4 @@
-import { ControlError } from '../service.ts';
+import { HttpError } from '../service.ts';
 import type { Context } from './context.ts';
 import { Notices } from './notices.ts';
 import { type Amendment, type Change, listingFor, type Order, type Succession } from './orders.ts';
@@ -35,7 +35,7 @@ export class Lifecycle {
   find(agreementId: string): Agreement {
     const agreement = this.#context.registry.agreements.get(agreementId);
     if (agreement) return agreement;
-    throw new ControlError(
+    throw new HttpError(
       404,
       'not_found',
       `There is no agreement ${agreementId}. GET /sandbox/purchases lists them.`,
@@ -120,7 +120,7 @@ export class Lifecycle {
     const agreement = this.#active(agreementId);
     const now = this.#context.world.now();
     if (!agreement.trial || !inTrial(agreement, now)) {
-      throw new ControlError(409, 'not_in_trial', `Agreement ${agreementId} is not in a free trial.`);
+      throw new HttpError(409, 'not_in_trial', `Agreement ${agreementId} is not in a free trial.`);
     }
     agreement.trial.endsAt = now;
     this.#converted(agreement, now, change);
@@ -151,7 +151,7 @@ export class Lifecycle {
   #active(agreementId: string): Agreement {
     const agreement = this.find(agreementId);
     if (agreement.status === 'ACTIVE') return agreement;
-    throw new ControlError(
+    throw new HttpError(
       409,
       'agreement_ended',
       `Agreement ${agreementId} has ended: it is ${agreement.status}.`,

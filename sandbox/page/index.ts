@@ -24,6 +24,7 @@ export async function pageAssets(): Promise<Map<string, PageAsset>> {
   ]);
 }
 
+/** @public for scripts/build.js */
 export async function buildPageScript(folder: string): Promise<string> {
   // Loaded late, because only a checkout has it.
   const { build } = await import('esbuild');

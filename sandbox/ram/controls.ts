@@ -1,7 +1,7 @@
 /** What a tester can do to RAM from outside, mostly as the other account. */
 import * as z from 'zod/mini';
 import { parseControlBody } from '../marketplace/control-input.ts';
-import { type Control, ControlError } from '../service.ts';
+import { type Control, HttpError } from '../service.ts';
 import { invitationOut } from './invitations.ts';
 import { answer, catchUp, invite, pending } from './progress.ts';
 import { newShare } from './shares.ts';
@@ -61,7 +61,7 @@ export function ramControls(context: Context): Control[] {
 function answerAs(context: Context, { principal, accept }: z.infer<typeof answerSchema>): object {
   const items = pending(context).filter((invitation) => invitation.principal === principal);
   if (items.length === 0) {
-    throw new ControlError(404, 'invitation_not_found', `${principal} has no pending invitation.`);
+    throw new HttpError(404, 'invitation_not_found', `${principal} has no pending invitation.`);
   }
   for (const invitation of items) answer(context, invitation, accept ? 'ACCEPTED' : 'REJECTED');
   return { items };

@@ -5,7 +5,7 @@ import type { World } from '../service.ts';
 export const REGION = 'us-east-1';
 export const ENTITY_TYPE = 'aws-marketplace:Entity';
 
-export interface Settings {
+interface Settings {
   associatingSeconds: number;
   invitationHours: number;
   tokenSeconds: number;

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { parseControlBody } from '../marketplace/control-input.ts';
-import { type Control, ControlError, type World } from '../service.ts';
+import { type Control, HttpError, type World } from '../service.ts';
 import { attributesSchema, type Patch } from './attributes.ts';
 import type { Listings } from './listings.ts';
 import type { Login } from './login.ts';
@@ -80,16 +80,12 @@ export function retailControls(world: World, shelf: Shelf, login: Login, listing
 function named(shelf: Shelf, { marketplace, sku }: { marketplace: string; sku: string }): Listing {
   const found = shelf.state.listings.find((it) => it.store.country === marketplace && it.sku === sku);
   if (found) return found;
-  throw new ControlError(
-    404,
-    'entity_not_found',
-    `There is no SKU ${sku} in ${marketplace}. Publish it first.`,
-  );
+  throw new HttpError(404, 'entity_not_found', `There is no SKU ${sku} in ${marketplace}. Publish it first.`);
 }
 
 function sell({ stock }: Listing, quantity: number): void {
   const left = stock.DEFAULT ?? 0;
-  if (left < quantity) throw new ControlError(409, 'out_of_stock', `Only ${left} are in stock.`);
+  if (left < quantity) throw new HttpError(409, 'out_of_stock', `Only ${left} are in stock.`);
   stock.DEFAULT = left - quantity;
 }
 

@@ -3,8 +3,9 @@ import { randomUUID } from 'node:crypto';
 import type * as z from 'zod/mini';
 import type { Faults } from '../faults.ts';
 import type { Operation, ServiceCall, ServiceReply, World } from '../service.ts';
+import { HttpError } from '../service.ts';
 import { issuesIn, patchSchema, putSchema } from './attributes.ts';
-import { ApiError, invalidInput, jsonReply } from './http.ts';
+import { invalidInput, jsonReply } from './http.ts';
 import type { Login } from './login.ts';
 import type { Change, Listing, Place, Shelf } from './shelf.ts';
 import { STORES } from './stores.ts';
@@ -45,7 +46,7 @@ export class Listings {
       if (body.status === 'ACCEPTED' && faults.strikes('lostReplies')) return 'lost';
       return jsonReply(200, body, { 'x-amzn-ratelimit-limit': String(shelf.state.settings.callsPerSecond) });
     } catch (error) {
-      if (!(error instanceof ApiError)) throw error;
+      if (!(error instanceof HttpError)) throw error;
       return jsonReply(error.status, { errors: [{ code: error.code, message: error.message, details: '' }] });
     }
   }
@@ -57,12 +58,12 @@ export class Listings {
     const stores = STORES.filter((it) => it.region === region && account?.marketplaces.includes(it.country));
     // An expired token, another region's and an unknown path all get the same answer.
     if (stores.length === 0 || account?.sellerId !== sellerId || faults.strikes('accessDenied')) {
-      throw new ApiError(403, 'Unauthorized', 'Access to the resource is denied.');
+      throw new HttpError(403, 'Unauthorized', 'Access to the resource is denied.');
     }
     if (faults.strikes('throttle') || !this.#hasRoom(`${region} ${sellerId} ${method}`)) {
-      throw new ApiError(429, 'QuotaExceeded', 'The quota for this operation is used up.');
+      throw new HttpError(429, 'QuotaExceeded', 'The quota for this operation is used up.');
     }
-    if (faults.strikes('serverErrors')) throw new ApiError(500, 'InternalFailure', 'Something went wrong.');
+    if (faults.strikes('serverErrors')) throw new HttpError(500, 'InternalFailure', 'Something went wrong.');
     const store = stores.find(({ id }) => id === query.get('marketplaceIds'));
     if (!store) throw invalidInput('marketplaceIds must be one marketplace of this account.');
     try {
@@ -84,7 +85,7 @@ export class Listings {
 
   #read(place: Place, query: URLSearchParams): Record<string, unknown> {
     const listing = this.#surroundings.shelf.find(place);
-    if (!listing) throw new ApiError(404, 'NOT_FOUND', `There is no SKU ${place.sku} in ${place.store.id}.`);
+    if (!listing) throw new HttpError(404, 'NOT_FOUND', `There is no SKU ${place.sku} in ${place.store.id}.`);
     const included = (query.get('includedData') ?? 'summaries').split(',');
     const parts = Object.entries(partsOf(listing)).filter(([name]) => included.includes(name));
     return { sku: place.sku, ...Object.fromEntries(parts) };

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Faults } from '../faults.ts';
 import type { World } from '../service.ts';
+import { HttpError } from '../service.ts';
 import {
   type Attributes,
   completed,
@@ -11,7 +12,6 @@ import {
   patched,
   STOCK,
 } from './attributes.ts';
-import { ApiError } from './http.ts';
 import type { Store } from './stores.ts';
 
 const MAX_PENDING = 10_000;
@@ -41,7 +41,7 @@ export type Change =
   | { method: 'PATCH'; productType: string; patches: Patch[] }
   | { method: 'DELETE' };
 
-export interface Settings {
+interface Settings {
   processingSeconds: number;
   notificationSeconds: number;
   /** Submissions are accepted and never processed. */
@@ -87,7 +87,7 @@ export class Shelf {
 
   accept(place: Place, change: Change, submissionId: string): void {
     const { pending, received, settings } = this.state;
-    if (pending.length >= MAX_PENDING) throw new ApiError(503, 'ServiceUnavailable', 'Too much is waiting.');
+    if (pending.length >= MAX_PENDING) throw new HttpError(503, 'ServiceUnavailable', 'Too much is waiting.');
     const submission = { submissionId, marketplace: place.store.country, sku: place.sku, ...change };
     if (received.push(submission) > MAX_RECEIVED) received.shift();
     if (settings.dropSubmissions) return;

@@ -17,7 +17,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Config } from '../../shared/config/schema.ts';
+import type { Config } from '../../shared/runtime/config/schema.ts';
 import { SandboxError } from './errors.ts';
 
 /** The checkout, or the package's `dist`, where `functions` holds the bundles. */

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { type Control, ControlError } from '../service.ts';
+import { type Control, HttpError } from '../service.ts';
 import type { Buses } from './buses.ts';
 import { type Clock, MINUTE_MS } from './clock.ts';
 import type { Queue } from './queue.ts';
@@ -98,5 +98,5 @@ function parse<T>(schema: z.ZodMiniType<T>, body: unknown, shape: string): T {
       ? `Unknown field ${issue.keys.join(', ')}.`
       : `Check ${issue.path.join('.') || 'the body'}.`,
   );
-  throw new ControlError(400, 'invalid_request', `${faults.join(' ')} Send ${shape}.`);
+  throw new HttpError(400, 'invalid_request', `${faults.join(' ')} Send ${shape}.`);
 }

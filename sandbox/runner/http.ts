@@ -7,7 +7,7 @@ import {
   STATUS_CODES,
 } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { ControlError, type ServiceCall, type ServiceReply } from '../service.ts';
+import { HttpError, type ServiceCall, type ServiceReply } from '../service.ts';
 import { messageOf } from './errors.ts';
 
 /** Answers a request, or takes over `response` and gives nothing. */
@@ -56,7 +56,7 @@ export class LoopbackServer {
       const reply = await this.handler(call, response);
       if (reply) send(response, reply);
     } catch (error) {
-      const known = error instanceof ControlError;
+      const known = error instanceof HttpError;
       const reply = problem(
         known ? error.status : 500,
         known ? error.code : 'sandbox_error',
@@ -83,7 +83,7 @@ function joinHeaders(request: IncomingMessage): ServiceCall['headers'] {
 /** Nothing here is signed, so a page in the user's browser must not be able to reach it. */
 function refuseOtherSites({ host = '', origin, 'sec-fetch-site': site }: ServiceCall['headers']): void {
   if (!LOCAL_HOST.test(host)) {
-    throw new ControlError(403, 'foreign_host', 'The sandbox answers only as 127.0.0.1 or localhost.');
+    throw new HttpError(403, 'foreign_host', 'The sandbox answers only as 127.0.0.1 or localhost.');
   }
   // Under a strict referrer policy a browser hides even its own origin, but still says where it stands.
   const ownOrigin =
@@ -91,7 +91,7 @@ function refuseOtherSites({ host = '', origin, 'sec-fetch-site': site }: Service
   if (!ownOrigin || (site !== undefined && site !== 'same-origin' && site !== 'none')) {
     const message =
       "The sandbox refuses requests from other sites' pages. Type its address into the browser, or call it from a program.";
-    throw new ControlError(403, 'cross_site', message);
+    throw new HttpError(403, 'cross_site', message);
   }
 }
 
@@ -107,7 +107,7 @@ function readBody(request: IncomingMessage): Promise<Buffer> {
     });
     request.on('end', () => {
       if (bytes <= MAX_BODY_BYTES) resolve(Buffer.concat(chunks));
-      else reject(new ControlError(413, 'payload_too_large', 'The request is too large. Send it in parts.'));
+      else reject(new HttpError(413, 'payload_too_large', 'The request is too large. Send it in parts.'));
     });
   });
 }

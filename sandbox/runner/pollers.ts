@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { ControlError } from '../service.ts';
+import { HttpError } from '../service.ts';
 import type { Access } from './access.ts';
 import type { Deployment } from './deployment.ts';
 import { unsupported } from './deployment.ts';
@@ -80,7 +80,7 @@ export class Pollers {
     let timer: NodeJS.Timeout | undefined;
     const tooLong = new Promise<never>((_, reject) => {
       const message = 'The queues were still busy after 15 minutes. See GET /sandbox/queues.';
-      timer = setTimeout(() => reject(new ControlError(504, 'queues_busy', message)), MAX_DRAIN_MS);
+      timer = setTimeout(() => reject(new HttpError(504, 'queues_busy', message)), MAX_DRAIN_MS);
     });
     try {
       while (this.#polls.size > 0) await Promise.race([Promise.all(this.#polls), tooLong]);

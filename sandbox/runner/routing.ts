@@ -1,4 +1,4 @@
-import { ControlError } from '../service.ts';
+import { HttpError } from '../service.ts';
 
 interface Routable {
   method: string;
@@ -53,6 +53,6 @@ function decode(segment: string): string {
   try {
     return decodeURIComponent(segment);
   } catch {
-    throw new ControlError(400, 'invalid_path', 'The path has a broken escape. Write a percent sign as %25.');
+    throw new HttpError(400, 'invalid_path', 'The path has a broken escape. Write a percent sign as %25.');
   }
 }

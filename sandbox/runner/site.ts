@@ -1,4 +1,4 @@
-import { type Control, ControlError, type ServiceReply } from '../service.ts';
+import { type Control, HttpError, type ServiceReply } from '../service.ts';
 import { messageOf } from './errors.ts';
 import { type Handler, json, problem } from './http.ts';
 import type { Pollers } from './pollers.ts';
@@ -60,6 +60,6 @@ function parseBody(body: Buffer): unknown {
   try {
     return body.length > 0 ? JSON.parse(body.toString()) : {};
   } catch (error) {
-    throw new ControlError(400, 'invalid_json', `The body must be JSON: ${messageOf(error)}`);
+    throw new HttpError(400, 'invalid_json', `The body must be JSON: ${messageOf(error)}`);
   }
 }

@@ -1,4 +1,4 @@
-import { ControlError } from '../service.ts';
+import { HttpError } from '../service.ts';
 import { type Clock, HOUR_MS } from './clock.ts';
 import { messageOf } from './errors.ts';
 import type { Log } from './log.ts';
@@ -52,7 +52,7 @@ export class Timeline {
   /** Advances run one after another. Each gives the time at which it ended. */
   advance(byMs: number, skipSchedules: boolean): Promise<string> {
     if (this.#advances >= MAX_WAITING_ADVANCES) {
-      throw new ControlError(429, 'too_many_advances', 'Too many advances are waiting. Let them finish.');
+      throw new HttpError(429, 'too_many_advances', 'Too many advances are waiting. Let them finish.');
     }
     this.#advances += 1;
     const advance = this.#lastAdvance
@@ -107,7 +107,7 @@ export class Timeline {
 
   async #arriveAt(time: number): Promise<void> {
     const { clock, simulation } = this.#surroundings;
-    if (this.#stopped) throw new ControlError(503, 'stopping', 'The sandbox is stopping.');
+    if (this.#stopped) throw new HttpError(503, 'stopping', 'The sandbox is stopping.');
     clock.moveTo(time);
     simulation.tick();
     // The time is on disk before any function can write it into the table.

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { exactObject, expected, oneOf, patterned } from '../input/schema.ts';
+import { exactObject, expected, oneOf, patterned } from '../base/input/schema.ts';
 import { described, listQuery } from './fields.ts';
 
 const text = z.optional(z.string());

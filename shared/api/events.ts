@@ -1,6 +1,6 @@
-import type { SubscriptionEventType } from '../subscriptions/account.ts';
 import type { PublicationView } from './publications.ts';
 import type { RecordView } from './records.ts';
+import type { SubscriptionEventType } from './subscription-states.ts';
 import type { SubscriptionView } from './subscriptions.ts';
 
 export const EVENT_SOURCE = 'stallkeeper';

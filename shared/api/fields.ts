@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
-import { exactObject, expected, patterned, quoted } from '../input/schema.ts';
-import { type Decimal, parseQuantity, type QuantityFault, toDecimal } from '../metering/quantity.ts';
-import { parseTime } from '../time.ts';
+import { exactObject, expected, patterned, quoted } from '../base/input/schema.ts';
+import { type Decimal, parseQuantity, type QuantityFault, toDecimal } from '../base/quantity.ts';
+import { parseTime } from '../base/time.ts';
 
 const QUANTITY_MENDS: Record<QuantityFault, string> = {
   malformed: 'Give a number, or a decimal string such as "1.25".',

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
-import { exactObject, expected, oneOf } from '../input/schema.ts';
-import { QUEUE_NAMES } from '../operations/queues.ts';
+import { exactObject, expected, oneOf } from '../base/input/schema.ts';
 import { described, timeInput, timeOutput } from './fields.ts';
+import { QUEUE_NAMES } from './queue-names.ts';
 
 const queueName = z.enum(QUEUE_NAMES);
 

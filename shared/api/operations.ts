@@ -1,6 +1,5 @@
 import * as z from 'zod/mini';
-import type { RouteName } from '../http/routes.ts';
-import type { RefusalCode } from '../refusal.ts';
+import type { RefusalCode } from '../base/refusal.ts';
 import {
   changeSetQuery,
   changeSetSummaryView,
@@ -32,6 +31,7 @@ import {
   summaryQuery,
   summaryView,
 } from './records.ts';
+import type { RouteName } from './routes.ts';
 import { adoptRequest, claimRequest, subscriptionQuery, subscriptionView } from './subscriptions.ts';
 import { cloudEvent, MAX_EVENTS, nativeEvent, usageResult } from './usage.ts';
 
@@ -89,6 +89,8 @@ export interface Operation {
   readonly answers: Readonly<Record<number, readonly [string, SchemaName | 'page' | 'redirect']>>;
   /** Besides those that any query or body can cause. */
   readonly refusals?: readonly RefusalCode[];
+  /** Whether any publishing target's refusal can come as well. */
+  readonly asksTargets?: boolean;
 }
 
 export const JSON_TYPE = 'application/json';
@@ -209,28 +211,15 @@ export const OPERATIONS: Record<RouteName, Operation> = {
     summary: 'Show what publishing a document would do',
     body: { [JSON_TYPE]: 'PlanRequest' },
     answers: { 200: ['The differences and the steps.', 'Plan'] },
-    refusals: [
-      'publishing_off',
-      'entity_not_found',
-      'invalid_document',
-      'catalog_refused',
-      'ram_refused',
-      'ecr_public_refused',
-      'retail_refused',
-    ],
+    refusals: ['publishing_off', 'entity_not_found', 'invalid_document'],
+    asksTargets: true,
   },
   pull: {
     summary: 'Describe a live entity as a document',
     query: pullQuery,
     answers: { 200: ['The document.', 'PulledDocument'] },
-    refusals: [
-      'publishing_off',
-      'entity_not_found',
-      'catalog_refused',
-      'ram_refused',
-      'ecr_public_refused',
-      'retail_refused',
-    ],
+    refusals: ['publishing_off', 'entity_not_found'],
+    asksTargets: true,
   },
   listEntities: {
     summary: "List the Catalog's entities of one type",

@@ -1,5 +1,5 @@
-import { digest } from '../digest.ts';
-import { Refusal } from '../refusal.ts';
+import { digest } from '../base/digest.ts';
+import { Refusal } from '../base/refusal.ts';
 import type { List, Paging } from './fields.ts';
 
 /** A page that has looked at this many candidates ends, however few of them passed its filters. */

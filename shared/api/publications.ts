@@ -1,8 +1,7 @@
 import * as z from 'zod/mini';
-import { exactObject, expected, oneOf, patterned } from '../input/schema.ts';
-import { PUBLICATION_STATUSES } from '../publishing/publication.ts';
-import { GUARDS } from '../publishing/target.ts';
+import { exactObject, expected, oneOf, patterned } from '../base/input/schema.ts';
 import { described, label, listQuery, timeOutput } from './fields.ts';
+import { GUARDS, PUBLICATION_STATUSES } from './publication-states.ts';
 
 const document = described(
   'A StartChangeSet request, or a document with a kind.',

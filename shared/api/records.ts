@@ -1,6 +1,5 @@
 import * as z from 'zod/mini';
-import { exactObject, oneOf } from '../input/schema.ts';
-import { REASONS, RECORD_STATUSES, RESOLUTIONS } from '../metering/record.ts';
+import { exactObject, oneOf } from '../base/input/schema.ts';
 import {
   customerInput,
   decimalOutput,
@@ -10,6 +9,7 @@ import {
   timeInput,
   timeOutput,
 } from './fields.ts';
+import { REASONS, RECORD_STATUSES, RESOLUTIONS } from './record-states.ts';
 
 const reason = z.enum(Object.keys(REASONS) as (keyof typeof REASONS)[]);
 const tags = z.record(z.string(), z.string());

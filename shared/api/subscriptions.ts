@@ -1,6 +1,5 @@
 import * as z from 'zod/mini';
-import { exactObject, expected, oneOf, patterned } from '../input/schema.ts';
-import { SUBSCRIPTION_STATUSES } from '../subscriptions/account.ts';
+import { exactObject, expected, oneOf, patterned } from '../base/input/schema.ts';
 import {
   customerInput,
   described,
@@ -10,6 +9,7 @@ import {
   timeInput,
   timeOutput,
 } from './fields.ts';
+import { SUBSCRIPTION_STATUSES } from './subscription-states.ts';
 
 const text = z.nullable(z.string());
 const time = z.nullable(timeOutput);

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { exactObject, expected } from '../input/schema.ts';
+import { exactObject, expected } from '../base/input/schema.ts';
 import { customerInput, described, label, quantityInput, timeInput } from './fields.ts';
 
 export const MAX_EVENTS = 1000;

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { BUNDLE_OPTIONS } from '../../infra/bundles.ts';
+import { BUNDLE_OPTIONS } from '../../infra/base/bundles.ts';
 
 export const scratch = mkdtempSync(join(tmpdir(), 'stallkeeper-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));

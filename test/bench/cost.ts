@@ -1,4 +1,4 @@
-import { chunks } from '../../shared/collections.ts';
+import { chunks } from '../../shared/base/collections.ts';
 import { sizeOf } from '../support/memory-dynamo.ts';
 import { accept, eventFor } from './ingest.ts';
 import { ASSUMED, PRICES } from './prices.ts';

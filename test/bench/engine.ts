@@ -2,8 +2,8 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { BatchWriteItemCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
-import { withTimeout } from '../../shared/aws/client-options.ts';
-import { chunks } from '../../shared/collections.ts';
+import { withTimeout } from '../../shared/base/aws-client-options.ts';
+import { chunks } from '../../shared/base/collections.ts';
 import { LOOPBACK } from '../support/dynalite.ts';
 
 /** Moves a backend's table to dynalite in a child process, behind the real SDK, for as long as `work` takes. */

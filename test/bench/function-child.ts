@@ -1,11 +1,11 @@
 /** One function in a process of its own. Its calls go to the parent, so the table's data is not in its memory. */
 import { existsSync, readFileSync } from 'node:fs';
 import pMap from 'p-map';
-import { dispatch } from '../../shared/metering/seal/dispatch.ts';
-import { seal } from '../../shared/metering/seal/seal.ts';
-import { send } from '../../shared/metering/send/send.ts';
-import { systemChance as chance } from '../../shared/runtime/system.ts';
-import { DynamoTable } from '../../shared/store/dynamo-table.ts';
+import { DynamoTable } from '../../shared/base/store/dynamo-table.ts';
+import { systemChance as chance } from '../../shared/base/system.ts';
+import { dispatch } from '../../shared/billing/metering/seal/dispatch.ts';
+import { seal } from '../../shared/billing/metering/seal/seal.ts';
+import { send } from '../../shared/billing/metering/send/send.ts';
 
 const USE_CASES = {
   dispatch,

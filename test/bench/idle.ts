@@ -1,5 +1,5 @@
-import { dispatch } from '../../shared/metering/seal/dispatch.ts';
-import { send } from '../../shared/metering/send/send.ts';
+import { dispatch } from '../../shared/billing/metering/seal/dispatch.ts';
+import { send } from '../../shared/billing/metering/send/send.ts';
 import { row, same } from './rows.ts';
 import { assertBilled, sellerWith, useOnce } from './seller.ts';
 

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DEPLOYED_CONFIG_FILE } from '../../shared/config/deployed.ts';
-import { parseConfig } from '../../shared/config/schema.ts';
+import { DEPLOYED_CONFIG_FILE } from '../../shared/runtime/config/deployed.ts';
+import { parseConfig } from '../../shared/runtime/config/schema.ts';
 import { acme } from '../support/backend.ts';
 import { bundle, scratch } from './bundling.ts';
 import { atMost, median, row } from './rows.ts';

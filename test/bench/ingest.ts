@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import pMap from 'p-map';
-import { ingest } from '../../shared/metering/ingest/ingest.ts';
+import { ingest } from '../../shared/billing/metering/ingest/ingest.ts';
 import { onDynalite } from './engine.ts';
 import { atLeast, atMost, median, row, secondsOf } from './rows.ts';
 import { sellerWith, times } from './seller.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout } from 'node:timers/promises';
-import { chunks } from '../../shared/collections.ts';
-import { dispatch } from '../../shared/metering/seal/dispatch.ts';
+import { chunks } from '../../shared/base/collections.ts';
+import { dispatch } from '../../shared/billing/metering/seal/dispatch.ts';
 import { acme, Backend, RUN_MS } from '../support/backend.ts';
 
 export const times = (length, make) => Array.from({ length }, (_, index) => make(index));

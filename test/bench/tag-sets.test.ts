@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { addWeight } from '../../shared/metering/allocations.ts';
-import { sum } from '../../shared/metering/quantity.ts';
+import { addWeight } from '../../shared/base/allocations.ts';
+import { sum } from '../../shared/base/quantity.ts';
 
 it('holds a bounded number of tag sets, and keeps the total and the large ones exact', () => {
   const weights = new Map();

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { redrive } from '../../shared/operations/redrive.ts';
+import { redrive } from '../../shared/runtime/operations/redrive.ts';
 import { cli, serve } from './support.ts';
 
 /** One queue's dead letters in memory, behind the real use case. Each call takes a second. */

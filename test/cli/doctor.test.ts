@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { landingPage } from '../../shared/registration/pages.ts';
+import { landingPage } from '../../shared/billing/registration/pages.ts';
 import { cli, serve } from './support.ts';
 
 afterEach(() => vi.unstubAllEnvs());

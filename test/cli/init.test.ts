@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { readConfigFile } from '../../shared/config/file.ts';
+import { readConfigFile } from '../../shared/runtime/config/file.ts';
 import { read } from '../docs/blocks.ts';
 import { cli, fileWith, scratchFolder } from './support.ts';
 

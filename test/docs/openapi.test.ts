@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, it, onTestFinished } from 'vitest';
 import * as z from 'zod';
-import { openApiText } from '../../shared/api/openapi.ts';
-import { ROUTES } from '../../shared/http/routes.ts';
+import { ROUTES } from '../../shared/api/routes.ts';
+import { openApiText } from '../../shared/runtime/http/openapi.ts';
 import { openShop } from '../support/sandbox.ts';
 
 const read = (name) => readFileSync(new URL(`../../docs/${name}`, import.meta.url), 'utf8');

@@ -4,10 +4,11 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { ROUTES } from '../../shared/api/routes.ts';
 import { REJECTION_CODES } from '../../shared/api/usage.ts';
-import { parseConfig } from '../../shared/config/schema.ts';
-import { ROUTES } from '../../shared/http/routes.ts';
-import { REFUSAL_STATUS } from '../../shared/refusal.ts';
+import { REFUSAL_STATUS } from '../../shared/base/refusal.ts';
+import { parseConfig } from '../../shared/runtime/config/schema.ts';
+import { TARGETS } from '../../shared/runtime/config/targets.ts';
 import { cli } from '../cli/support.ts';
 import { openShop } from '../support/sandbox.ts';
 import { blocksOf, ROOT, read } from './blocks.ts';
@@ -71,6 +72,7 @@ describe('the configuration page', () => {
 it('the API page lists every route and code', () => {
   const rows = [
     ...Object.values(ROUTES).map(({ method, path }) => `| \`${method} ${path}\` |`),
+    ...TARGETS.map(({ refusal }) => `| \`${refusal}\` | 422 |`),
     ...REJECTION_CODES.map((code) => `| \`${code}\` |`),
     ...Object.entries(REFUSAL_STATUS).map(([code, status]) => `| \`${code}\` | ${status} |`),
   ];

@@ -1,7 +1,7 @@
 import { SQS } from '@aws-sdk/client-sqs';
 import { afterAll, expect, test } from 'vitest';
 import { OPERATIONS } from '../../shared/api/operations.ts';
-import { ROUTES } from '../../shared/http/routes.ts';
+import { ROUTES } from '../../shared/api/routes.ts';
 import { describing } from '../support/publisher.ts';
 import { CONFIG, openShop, START } from '../support/sandbox.ts';
 

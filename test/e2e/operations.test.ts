@@ -2,7 +2,7 @@ import { SQS } from '@aws-sdk/client-sqs';
 import { afterAll, expect, test } from 'vitest';
 import { assemblyFor } from '../../sandbox/runner/assembly.ts';
 import { ACCOUNT, Deployment } from '../../sandbox/runner/deployment.ts';
-import { parseConfig } from '../../shared/config/schema.ts';
+import { parseConfig } from '../../shared/runtime/config/schema.ts';
 import { describing } from '../support/publisher.ts';
 import { CONFIG, openShop } from '../support/sandbox.ts';
 

@@ -7,7 +7,7 @@ import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { Topic } from 'aws-cdk-lib/aws-sns';
 import { afterAll, expect, test } from 'vitest';
 import { Stallkeeper } from '../../infra/stallkeeper.ts';
-import { ROUTES } from '../../shared/http/routes.ts';
+import { ROUTES } from '../../shared/api/routes.ts';
 
 const PAGER = 'arn:aws:sns:us-east-1:111122223333:pager';
 const outdir = mkdtempSync(join(tmpdir(), 'stallkeeper-grants-'));

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { collect } from '../../shared/collections.ts';
-import { addWeight, allocate } from '../../shared/metering/allocations.ts';
-import { ONE, parseQuantity, sum, toDecimal, toMicros } from '../../shared/metering/quantity.ts';
-import { MAX_BYTES, packCalls } from '../../shared/metering/send/packing.ts';
-import { safeSpelling } from '../../shared/metering/tag-spelling.ts';
+import { addWeight, allocate } from '../../shared/base/allocations.ts';
+import { collect } from '../../shared/base/collections.ts';
+import { ONE, parseQuantity, sum, toDecimal, toMicros } from '../../shared/base/quantity.ts';
+import { safeSpelling } from '../../shared/base/tag-spelling.ts';
+import { MAX_BYTES, packCalls } from '../../shared/billing/metering/send/packing.ts';
 
 fc.configureGlobal({ seed: 20261218, numRuns: 300 });
 const micros = (max) => fc.bigInt({ min: 0n, max });

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { bookmarkOf, pageOf } from '../../shared/api/paging.ts';
-import { ConfigError, parseConfig } from '../../shared/config/schema.ts';
-import { parseJson } from '../../shared/input/json.ts';
-import { decodeText } from '../../shared/input/text.ts';
-import { contentOf, readEvent } from '../../shared/metering/ingest/usage-event.ts';
-import { parseRecordId, recordId } from '../../shared/metering/record.ts';
-import { readNews } from '../../shared/subscriptions/aws-news.ts';
-import { parseTime } from '../../shared/time.ts';
+import { parseJson } from '../../shared/base/input/json.ts';
+import { decodeText } from '../../shared/base/input/text.ts';
+import { parseTime } from '../../shared/base/time.ts';
+import { contentOf, readEvent } from '../../shared/billing/metering/ingest/usage-event.ts';
+import { parseRecordId, recordId } from '../../shared/billing/metering/ledger/record.ts';
+import { readNews } from '../../shared/billing/subscriptions/aws-news.ts';
+import { ConfigError, parseConfig } from '../../shared/runtime/config/schema.ts';
 import { acme } from '../support/backend.ts';
 
 fc.configureGlobal({ seed: 20261218, numRuns: 300 });

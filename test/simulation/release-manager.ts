@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { acceptPublication, requestCancellation } from '../../shared/publishing/intake.ts';
+import { acceptPublication, requestCancellation } from '../../shared/publishing/pipeline/intake.ts';
 import { changeSetOf, describing } from '../support/publisher.ts';
 
 const PRODUCT_ID = 'prod-one';

@@ -1,6 +1,6 @@
-import { ingest } from '../../shared/metering/ingest/ingest.ts';
-import { claim } from '../../shared/registration/claim.ts';
-import { register } from '../../shared/registration/register.ts';
+import { ingest } from '../../shared/billing/metering/ingest/ingest.ts';
+import { claim } from '../../shared/billing/registration/claim.ts';
+import { register } from '../../shared/billing/registration/register.ts';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;

@@ -1,4 +1,4 @@
-const INGEST = 'shared/metering/ingest/ingest.ts';
+const INGEST = 'shared/billing/metering/ingest/ingest.ts';
 const PUT_ENTRIES = 'await table.putMany(distinctItems(admitted.map(entryOf)));';
 const PUT_MARKERS =
   'await table.putMany(distinctItems(admitted.map((admission) => markerOf(ports, admission))));';
@@ -47,11 +47,11 @@ export const SHORTCUTS = {
     ],
   },
   'deleting a marker unconditionally': {
-    file: 'shared/store/dynamo-table.ts',
+    file: 'shared/base/store/dynamo-table.ts',
     edits: [['Key: keyAttributes(key), ...revisionIs(revision)', 'Key: keyAttributes(key)']],
   },
   'a ledger keyed by hour instead of sequence': {
-    file: 'shared/metering/seal/drafting.ts',
+    file: 'shared/billing/metering/seal/drafting.ts',
     edits: [
       [
         'sequence: ++this.sequence',
@@ -60,11 +60,11 @@ export const SHORTCUTS = {
     ],
   },
   'a timestamp taken at send time': {
-    file: 'shared/metering/send/send.ts',
+    file: 'shared/billing/metering/send/send.ts',
     edits: [['toWire(item.data, bill,', 'toWire(item.data, { ...bill, timestamp: clock.now() },']],
   },
   'a new token after a crash': {
-    file: 'shared/publishing/turn.ts',
+    file: 'shared/publishing/pipeline/run.ts',
     edits: [['if (!attempt) return this.start(', 'if (!attempt?.handle) return this.start(']],
   },
 };

@@ -1,4 +1,4 @@
-import { resolveRecord } from '../../shared/metering/resolve.ts';
+import { resolveRecord } from '../../shared/billing/metering/resolve.ts';
 import { Publisher } from '../support/publisher.ts';
 import { seededRandom } from '../support/virtual-clock.ts';
 import { CALM, Chaos } from './chaos.ts';

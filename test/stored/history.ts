@@ -1,9 +1,9 @@
-import { saveContact } from '../../shared/registration/register.ts';
+import { saveContact } from '../../shared/billing/registration/register.ts';
 import { acme } from '../support/backend.ts';
 import { describing, Publisher } from '../support/publisher.ts';
 
 export const CONTACT = { name: 'Test Buyer', company: 'Example', email: 'buyer@example.com' };
-export const LISTING = {
+const LISTING = {
   kind: 'Listing',
   type: 'saas',
   name: 'tool',

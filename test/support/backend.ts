@@ -1,15 +1,15 @@
-import { parseConfig } from '../../shared/config/schema.ts';
-import { ingest } from '../../shared/metering/ingest/ingest.ts';
-import { listRecords } from '../../shared/metering/report/records.ts';
-import { summarize } from '../../shared/metering/report/summary.ts';
-import { dispatch } from '../../shared/metering/seal/dispatch.ts';
-import { seal } from '../../shared/metering/seal/seal.ts';
-import { send } from '../../shared/metering/send/send.ts';
-import { claim } from '../../shared/registration/claim.ts';
-import { register } from '../../shared/registration/register.ts';
-import { handleLifecycleMessage } from '../../shared/subscriptions/lifecycle.ts';
-import { listSubscriptions } from '../../shared/subscriptions/listing.ts';
-import { reconcile } from '../../shared/subscriptions/reconcile/reconcile.ts';
+import { listRecords } from '../../shared/billing/metering/explain/records.ts';
+import { summarize } from '../../shared/billing/metering/explain/summary.ts';
+import { ingest } from '../../shared/billing/metering/ingest/ingest.ts';
+import { dispatch } from '../../shared/billing/metering/seal/dispatch.ts';
+import { seal } from '../../shared/billing/metering/seal/seal.ts';
+import { send } from '../../shared/billing/metering/send/send.ts';
+import { claim } from '../../shared/billing/registration/claim.ts';
+import { register } from '../../shared/billing/registration/register.ts';
+import { handleLifecycleMessage } from '../../shared/billing/subscriptions/lifecycle.ts';
+import { listSubscriptions } from '../../shared/billing/subscriptions/listing.ts';
+import { reconcile } from '../../shared/billing/subscriptions/reconcile/reconcile.ts';
+import { parseConfig } from '../../shared/runtime/config/schema.ts';
 import { MemoryAws } from './memory-aws.ts';
 
 const MINUTE = 60_000;

@@ -12,7 +12,7 @@ const keyed = (hash, range) => [
   { AttributeName: range, KeyType: 'RANGE' },
 ];
 
-export async function createTable(client, TableName) {
+async function createTable(client, TableName) {
   await client.send(
     new CreateTableCommand({
       TableName,

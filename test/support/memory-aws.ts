@@ -1,9 +1,10 @@
 import { AwsError, LostReply } from '../../sandbox/aws-json.ts';
 import { Faults } from '../../sandbox/faults.ts';
 import { createMarketplace } from '../../sandbox/marketplace/index.ts';
-import { agreementApi } from '../../shared/aws/agreement-api.ts';
-import { entitlementPacer, entitlementReader } from '../../shared/aws/entitlement-api.ts';
-import { DynamoTable } from '../../shared/store/dynamo-table.ts';
+import { DynamoTable } from '../../shared/base/store/dynamo-table.ts';
+import { billingReviews } from '../../shared/billing/metering/ledger/reviews.ts';
+import { entitlementPacer, entitlementReader } from '../../shared/billing/subscriptions/entitlement-api.ts';
+import { agreementApi } from '../../shared/billing/subscriptions/reconcile/agreement-api.ts';
 import { MemoryDynamo } from './memory-dynamo.ts';
 import { seededChance, seededRandom, VirtualClock } from './virtual-clock.ts';
 
@@ -12,7 +13,7 @@ const TIME_FIELDS = /^(Timestamp|ExpirationDate|startTime|endTime|acceptanceTime
 export const connectionReset = () => Object.assign(new Error('socket hang up'), { code: 'ECONNRESET' });
 
 /** Calls a simulated service and gives what the SDK would: dates for times, and its kind of errors. */
-export function asTheSdk(operation, input) {
+function asTheSdk(operation, input) {
   try {
     const revive = (key, value) =>
       TIME_FIELDS.test(key) && value !== null ? new Date(value * 1000) : (value ?? undefined);
@@ -77,16 +78,18 @@ export class MemoryAws {
       send: outside('SendMessageBatch', (messages) => this.queues[name].push(...messages)),
     });
     const logAt = (level) => (message, fields) => this.logs.push({ level, message, ...fields });
+    const table = new DynamoTable({
+      client: client((command) => this.dynamo.send(command)),
+      name: 'table',
+      clock,
+      chance,
+    });
     return {
       config,
       clock,
       chance,
-      table: new DynamoTable({
-        client: client((command) => this.dynamo.send(command)),
-        name: 'table',
-        clock,
-        chance,
-      }),
+      table,
+      reviews: billingReviews({ table, clock, chance }),
       log: { info: logAt('info'), warn: logAt('warn'), error: logAt('error') },
       metrics: {
         count: (name, value = 1) => Object.assign(this.counts, { [name]: (this.counts[name] ?? 0) + value }),

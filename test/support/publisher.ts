@@ -1,9 +1,10 @@
-import { createCatalogApi } from '../../shared/aws/catalog-api.ts';
-import { catalogTargets } from '../../shared/publishing/catalog/targets.ts';
-import { acceptPublication, findPublication } from '../../shared/publishing/intake.ts';
-import { sweep } from '../../shared/publishing/pipeline.ts';
-import { publicationViewOf } from '../../shared/publishing/view.ts';
-import { handleStatusMessage } from '../../shared/runtime/publishing-messages.ts';
+import { acceptPublication, findPublication } from '../../shared/publishing/pipeline/intake.ts';
+import { sweep } from '../../shared/publishing/pipeline/pipeline.ts';
+import { publicationViewOf } from '../../shared/publishing/pipeline/view.ts';
+import { catalogTargets } from '../../shared/publishing/targets/catalog/connect.ts';
+import { createCatalogApi } from '../../shared/publishing/targets/catalog/service/adapter.ts';
+import { DOCUMENT_KINDS } from '../../shared/runtime/config/targets.ts';
+import { handleStatusMessage } from '../../shared/runtime/publishing/messages.ts';
 import { acme, Backend, CONSUMERS, SCHEDULES } from './backend.ts';
 import { catalogInMemory } from './catalog.ts';
 
@@ -53,6 +54,7 @@ export class Publisher extends Backend {
       );
     return {
       ...ports,
+      kinds: DOCUMENT_KINDS,
       targets: catalogTargets(ports, createCatalogApi({ send }, ports.clock)),
       nudges: {
         send: async (nudges) =>

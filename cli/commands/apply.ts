@@ -1,0 +1,88 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { GUARDS, type Guard } from '../../shared/api/publication-states.ts';
+import { publishRequest } from '../../shared/api/publications.ts';
+import { isPassing } from '../../shared/sdk/client/errors.ts';
+import { newPublicationId } from '../../shared/sdk/client/publications.ts';
+import { type FilePlan, planFile, readValidFile, refuseIfBlocked } from '../publishing/documents.ts';
+import { exitByOutcome, follow, timeoutOption } from '../publishing/outcome.ts';
+import { flagsFor, guardsOf, planText } from '../publishing/plan-text.ts';
+import { connectToPublishing, remoteCommand } from '../support/connection.ts';
+import { Failure } from '../support/failure.ts';
+import type { Terminal } from '../support/terminal.ts';
+
+interface Flags {
+  wait?: boolean;
+  yes?: boolean;
+  id?: string;
+  timeout?: number;
+}
+
+export function addApplyCommand(program: Command, terminal: Terminal): void {
+  const command = remoteCommand(program, 'apply')
+    .description('Plan a document, ask, and hand it to the pipeline.')
+    .argument('<file>', 'a document or a StartChangeSet request, in YAML or JSON')
+    .option('-y, --yes', 'do not ask; needed where there is no terminal')
+    .option('--wait', 'show progress until it ends, and exit 1 if it fails or is cancelled')
+    .addOption(timeoutOption().implies({ wait: true }))
+    .option('--id <id>', "the publication's id; a second run with it publishes nothing new", publicationId);
+  for (const guard of GUARDS) command.addOption(guardOption(guard));
+  command.action((file: string) => apply(terminal, command, file));
+}
+
+function guardOption(guard: Guard): Option {
+  return new Option(flagsFor([guard]), `go ahead although the plan holds ${guard.replaceAll('-', ' ')}`);
+}
+
+function publicationId(text: string): string {
+  const { error } = publishRequest.shape.id.safeParse(text);
+  if (error) throw new InvalidArgumentError(`It ${error.issues[0]?.message}`);
+  return text;
+}
+
+async function apply(terminal: Terminal, command: Command, file: string): Promise<void> {
+  const { wait, yes, timeout, id = newPublicationId() } = command.opts<Flags>();
+  const allow = GUARDS.filter((guard) => command.getOptionValue(guardOption(guard).attributeName()));
+  const read = await readValidFile(file);
+  const client = await connectToPublishing(command);
+  const plan = await planFile(client, file, read);
+  if (plan.steps.length === 0 && plan.problems.every(({ severity }) => severity === 'warning')) {
+    return terminal.result({ status: 'unchanged', ...plan }, planText(plan));
+  }
+  terminal.note(`${planText(plan)}\n`);
+  refuseIfBlocked(plan);
+  refuseIfGuarded(plan, allow);
+  if (!yes) await confirm(terminal);
+
+  const accepted = await client.publications
+    .publish({ id, document: read.document, allow, basis: plan.basis })
+    .catch((error: Error) => {
+      if (!isPassing(error)) throw error;
+      const mend = `It may have been stored all the same. Apply again with --id ${id}, which cannot publish it twice.`;
+      throw new Failure('outcome_unknown', `${error.message}\n${mend}`, { id });
+    });
+  exitByOutcome(terminal, wait ? await follow(client, terminal, id, timeout) : accepted);
+  if (!wait && !accepted.finishedAt) {
+    terminal.note(`\nIt is accepted, not finished. Follow it with "stallkeeper publications wait ${id}".`);
+  }
+}
+
+function refuseIfGuarded(plan: FilePlan, allow: readonly Guard[]): void {
+  const missing = guardsOf(plan).filter((guard) => !allow.includes(guard));
+  if (missing.length === 0) return;
+  throw new Failure(
+    'not_allowed',
+    `Nothing was submitted. If this is meant, pass ${flagsFor(missing)}.`,
+    plan,
+  );
+}
+
+async function confirm(terminal: Terminal): Promise<void> {
+  if (!terminal.canAsk) {
+    throw new Failure(
+      'not_confirmed',
+      'Nothing was submitted, since there is no terminal to ask on. Pass --yes.',
+    );
+  }
+  if (!(await terminal.confirm('Apply this plan?')))
+    throw new Failure('not_confirmed', 'Nothing was submitted.');
+}

@@ -1,0 +1,128 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { ClientError } from '../../../shared/sdk/client/index.ts';
+import {
+  type Connection,
+  type ConnectionFlags,
+  openConnection,
+  remoteCommand,
+} from '../../support/connection.ts';
+import { Failure } from '../../support/failure.ts';
+import { counted, paragraphs } from '../../support/layout.ts';
+import type { Terminal } from '../../support/terminal.ts';
+import { checkDeadLetters, checkFlush, checkMetering, checkRecords, readOpenRecords } from './billing.ts';
+import { attempt, type Check, failed, skipped, type Verdict } from './check.ts';
+import {
+  checkDeployment,
+  checkPermissions,
+  checkRegion,
+  checkRegisterPage,
+  isForbidden,
+  NO_HEALTH,
+} from './deployment.ts';
+import { checkListing, listingReader } from './listing.ts';
+
+const MARKS = { passed: 'ok  ', failed: 'FAIL', skipped: 'skip' };
+const NEED_A_DEPLOYMENT = [
+  'permissions',
+  'register-page',
+  'listing',
+  'dead-letters',
+  'flush',
+  'metering',
+  'records',
+];
+
+interface Flags extends ConnectionFlags {
+  registerUrl?: string;
+}
+
+const HELP = `
+It checks the Region, your permissions, the registration page, each listing's product code, fulfilment
+URL and dimensions, the dead letters, the last flush, AWS's last answer and the records to be resolved.
+It changes nothing. The exit code is 1 if a check fails.`;
+
+export function addDoctorCommand(program: Command, terminal: Terminal): void {
+  const command = remoteCommand(program, 'doctor')
+    .description('Check a deployment, and say how to mend what is wrong.')
+    .option('--register-url <url>', 'the fulfilment URL, if it is on a domain of your own', urlArgument)
+    .addHelpText('after', HELP);
+
+  command.action(async (flags: Flags) => {
+    const connection = await attempt(openConnection(command));
+    if (connection instanceof ClientError && connection.code === 'invalid_argument') throw connection;
+    const checks =
+      connection instanceof Error
+        ? unconnected(connection, flags)
+        : await examine(connection, terminal, flags);
+    const failures = checks.filter(({ status }) => status === 'failed').length;
+    terminal.result({ ok: failures === 0, checks }, checksText(checks));
+    if (failures > 0) throw new Failure('checks_failed', `${counted(failures, 'check')} failed.`);
+  });
+}
+
+function urlArgument(text: string): string {
+  if (/^https?:\/\//.test(text) && URL.canParse(text)) return text;
+  throw new InvalidArgumentError('Give a whole URL, such as https://aws.example.com/register.');
+}
+
+function named(verdicts: Readonly<Record<string, Verdict>>): Check[] {
+  return Object.entries(verdicts).map(([name, verdict]) => ({ name, ...verdict }));
+}
+
+function unconnected(error: Error, { region }: Flags): Check[] {
+  return named({
+    deployment: failed(error.message, 'Check --stack and --profile, or give --url.'),
+    region: checkRegion(region, undefined),
+    ...Object.fromEntries(NEED_A_DEPLOYMENT.map((name) => [name, skipped('No deployment was found.')])),
+  });
+}
+
+async function examine(connection: Connection, terminal: Terminal, flags: Flags): Promise<Check[]> {
+  const { client, url } = connection;
+  const { region, profile, registerUrl = `${url.replace(/\/+$/, '')}/register` } = flags;
+  terminal.note(`Checking ${url}.`);
+  const [healthAnswer, recordsAnswer, page] = await Promise.all([
+    attempt(client.operations.health()),
+    attempt(readOpenRecords(client)),
+    checkRegisterPage(registerUrl),
+  ]);
+  const health = healthAnswer instanceof Error ? undefined : healthAnswer;
+  const open = recordsAnswer instanceof Error ? undefined : recordsAnswer;
+
+  const listings = health ? [] : named({ listing: NO_HEALTH });
+  for (const product of health?.products ?? []) {
+    listings.push(...(await checkListing(product, listingReader(connection, profile), registerUrl)));
+  }
+  const unread = (error: Error): Verdict =>
+    health && !isForbidden(error)
+      ? failed(error.message, 'Read the log of the query function.')
+      : skipped('The records could not be read.');
+  return [
+    ...named({
+      deployment: checkDeployment(url, healthAnswer),
+      region: checkRegion(region, health),
+      permissions: checkPermissions({ 'GET /v1/health': healthAnswer, 'GET /v1/records': recordsAnswer }),
+      'register-page': page,
+    }),
+    ...listings,
+    ...named({
+      'dead-letters': health ? checkDeadLetters(health) : NO_HEALTH,
+      flush: health ? checkFlush(health, open) : NO_HEALTH,
+      metering: health ? checkMetering(health, open) : NO_HEALTH,
+      records: recordsAnswer instanceof Error ? unread(recordsAnswer) : checkRecords(recordsAnswer),
+    }),
+  ];
+}
+
+function checksText(checks: readonly Check[]): string {
+  const titleOf = ({ name, product }: Check): string => (product ? `${name} (${product})` : name);
+  const width = Math.max(...checks.map((check) => titleOf(check).length));
+  const lines = checks.flatMap((check) => [
+    `${MARKS[check.status]}  ${titleOf(check).padEnd(width)}  ${check.message}`,
+    ...(check.mend ? [`${' '.repeat(width + 8)}Mend: ${check.mend}`] : []),
+  ]);
+  const tally = Object.keys(MARKS).map(
+    (status) => `${checks.filter((check) => check.status === status).length} ${status}`,
+  );
+  return paragraphs(lines.join('\n'), `${tally.join(', ')}.`);
+}

@@ -1,0 +1,125 @@
+import { type Command, Option } from 'commander';
+import { SUBSCRIPTION_STATUSES } from '../../shared/api/subscription-states.ts';
+import type { SubscriptionView } from '../../shared/api/subscriptions.ts';
+import type { Adoption, SubscriptionFilter } from '../../shared/sdk/client/subscriptions.ts';
+import { pairArgument, timeArgument } from '../support/arguments.ts';
+import { connect, remoteCommand } from '../support/connection.ts';
+import { gather } from '../support/gathering.ts';
+import { fields, paragraphs, section, table } from '../support/layout.ts';
+import { limitOption } from '../support/lists.ts';
+import type { Terminal } from '../support/terminal.ts';
+
+const ADOPT_HELP = `
+Example:
+  stallkeeper subscriptions adopt --product acme --account-id 111122223333 \\
+    --license-arn "$LICENSE_ARN" --customer tenant-1 --bill-from 2026-12-18T10:00:00Z
+
+Have the earlier integration stop before that hour, since AWS keeps the first record of each.`;
+
+export function addSubscriptionsCommand(program: Command, terminal: Terminal): void {
+  const group = remoteCommand(program, 'subscriptions').description(
+    "List, show, claim and adopt buyers' subscriptions.",
+  );
+  const show = (subscription: SubscriptionView): void =>
+    terminal.result(subscription, subscriptionText(subscription));
+
+  group
+    .command('show [id]', { isDefault: true })
+    .alias('list')
+    .description('Show one subscription, or list all, oldest first. The word "show" is optional.')
+    .option('--customer <id>', 'list only those of this claimed id or AWS account id')
+    .addOption(new Option('--status <status>', 'list only these').choices(SUBSCRIPTION_STATUSES))
+    .addOption(limitOption())
+    .action(async (id: string | undefined, { limit, ...filter }: SubscriptionFilter) => {
+      const { subscriptions } = await connect(group);
+      if (id !== undefined) return show(await subscriptions.get(id));
+      const items = await gather(terminal, subscriptions.list(filter), limit);
+      terminal.result({ items }, listText(items));
+    });
+
+  group
+    .command('claim')
+    .description('Tie a subscription to your own id for the buyer. Repeating it is safe.')
+    .argument('<code>', 'the "registration" parameter with which the buyer reached your signupUrl')
+    .argument('<customer>', 'your own id for the buyer')
+    .addHelpText('after', '\nPut -- before a code that starts with a dash.')
+    .action(async (code: string, customer: string) =>
+      show(await (await connect(group)).subscriptions.claim(code, customer)),
+    );
+
+  group
+    .command('adopt')
+    .description('Take over a buyer from an earlier integration.')
+    .requiredOption('--product <name>', 'the name or code of a configured product (required)')
+    .requiredOption('--account-id <id>', "the buyer's AWS account id (required)")
+    .requiredOption('--bill-from <time>', 'the first hour that is billed here (required)', timeArgument)
+    .option('--customer <id>', 'your own id for the buyer')
+    .option('--license-arn <arn>', 'for a product with identity: license')
+    .option('--customer-identifier <id>', 'for a product with identity: customer-identifier')
+    .option('--agreement-id <id>', "the buyer's agreement")
+    .option(
+      '--already-covered <dimension=quantity>',
+      "event units of this term's entitlement that are used up; repeat it for more",
+      pairArgument,
+    )
+    .addHelpText('after', ADOPT_HELP)
+    .action(async (adoption: Adoption) => show(await (await connect(group)).subscriptions.adopt(adoption)));
+}
+
+function listText(items: readonly SubscriptionView[]): string {
+  return table(
+    items,
+    {
+      ID: ({ id }) => id,
+      CUSTOMER: ({ customer }) => customer,
+      ACCOUNT: ({ accountId }) => accountId,
+      PRODUCT: ({ product }) => product,
+      STATUS: statusText,
+      STARTED: ({ startsAt }) => startsAt,
+      REGISTERED: ({ registeredAt }) => registeredAt,
+      ENDED: ({ endedAt }) => endedAt,
+    },
+    'There are no such subscriptions.',
+  );
+}
+
+function statusText({ status, freeTrial }: SubscriptionView): string {
+  return freeTrial ? `${status} (free trial)` : status;
+}
+
+function subscriptionText(subscription: SubscriptionView): string {
+  const { contact, entitlements, advisory, unpricedDimensions } = subscription;
+  return paragraphs(
+    fields({
+      Subscription: subscription.id,
+      Status: statusText(subscription),
+      Customer: subscription.customer ?? 'not claimed',
+      Product: `${subscription.product} (${subscription.productCode})`,
+      Account: subscription.accountId,
+      Licence: subscription.licenseArn,
+      'Customer identifier': subscription.customerIdentifier,
+      Agreement: subscription.agreementId,
+      Contact: contact && `${contact.name}, ${contact.company}, ${contact.email}`,
+      Started: subscription.startsAt,
+      Registered: subscription.registeredAt ?? 'not yet',
+      'Billed from': subscription.billFrom,
+      'Contract ends': subscription.agreementEndsAt,
+      Ended: subscription.endedAt,
+      'AWS takes usage until': subscription.closesAt,
+    }),
+    section(
+      'Entitlements',
+      entitlements.map(
+        ({ dimension, value, expiresAt }) =>
+          `${dimension}: ${value}${expiresAt ? `, until ${expiresAt}` : ''}`,
+      ),
+    ),
+    section('Warnings', [
+      ...(advisory ? ['AWS suspects fraud or a closed account.'] : []),
+      ...unpricedDimensions.map(
+        (dimension) =>
+          `The agreement does not price ${dimension}, so AWS takes its usage and never charges it.`,
+      ),
+    ]),
+  );
+}

@@ -1,0 +1,54 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, join } from 'node:path';
+import type * as Esbuild from 'esbuild';
+
+const FUNCTIONS = join(import.meta.dirname, '..', '..', 'functions');
+const IS_PACKAGED = import.meta.filename.endsWith('.js');
+
+export const BUNDLE_OPTIONS = {
+  bundle: true,
+  platform: 'node',
+  // Lambda has a newer one, but the sandbox runs these same bundles on the seller's Node.
+  target: 'node20',
+  format: 'esm',
+  // The SDK's ES modules shake down to far less than its CommonJS build.
+  mainFields: ['module', 'main'],
+  // Names stay, so that stack traces can be read without a source map.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 500,
+  legalComments: 'none',
+  logLevel: 'error',
+  banner: {
+    js: "import{createRequire as __require_}from'node:module';const require=__require_(import.meta.url);",
+  },
+} satisfies Esbuild.BuildOptions;
+
+let built: ReadonlyMap<string, Uint8Array> | undefined;
+
+/** The code of one entry in `functions/`, with all that it imports. The package ships it ready built. */
+export function bundleOf(name: string): Uint8Array {
+  if (IS_PACKAGED) return readFileSync(join(FUNCTIONS, `${name}.mjs`));
+  built ??= buildBundles(FUNCTIONS);
+  const bundle = built.get(name);
+  if (!bundle) throw new Error(`There is no function named ${name}.`);
+  return bundle;
+}
+
+/**
+ * One build for all entries parses the SDK once.
+ * @public for scripts/build.js
+ */
+export function buildBundles(folder: string): Map<string, Uint8Array> {
+  // Loaded late, because only a checkout has it.
+  const { buildSync }: typeof Esbuild = createRequire(import.meta.url)('esbuild');
+  const { outputFiles } = buildSync({
+    ...BUNDLE_OPTIONS,
+    absWorkingDir: folder,
+    entryPoints: readdirSync(folder).filter((file) => file.endsWith('.ts')),
+    outdir: '.',
+    write: false,
+  });
+  return new Map(outputFiles.map((file) => [basename(file.path, '.js'), file.contents]));
+}

@@ -1,0 +1,157 @@
+import pMap from 'p-map';
+import { collect, inChunks } from '../../../base/collections.ts';
+import type { TimeLeft } from '../../../base/ports.ts';
+import { withLease } from '../../../base/store/lease.ts';
+import { getInOrder, readLanes } from '../../../base/store/reading.ts';
+import type { Item, Key } from '../../../base/store/table.ts';
+import { HOUR, SECOND } from '../../../base/time.ts';
+import { windowEndOf } from '../ledger/calendar.ts';
+import { changeRecord, readAllocations, statusLanes } from '../ledger/ledger.ts';
+import { type LedgerRecord, recordId } from '../ledger/record.ts';
+import { MeteringCaller, type MeteringPorts, type Submission } from './caller.ts';
+import { type FollowUpPorts, followUp } from './follow-up.ts';
+import { Heartbeat } from './heartbeat.ts';
+import { type Packable, packCalls } from './packing.ts';
+import { isExpired, withAttempt, withExpiry, withOutcome } from './transitions.ts';
+import { toWire, type WireRecord } from './wire.ts';
+
+/** Enough to keep the quota full while each call's records are noted and stored. */
+const CALLS_UNDER_WAY = 8;
+const MAX_SUSPECTS = 2500;
+const NEAR_DEADLINE = 2 * HOUR;
+const TIME_TO_STOP = 20 * SECOND;
+
+export type SendPorts = MeteringPorts & FollowUpPorts;
+
+interface Unsent extends Packable {
+  readonly item: Item<LedgerRecord>;
+  readonly wire: WireRecord;
+}
+
+/** Sends what is sealed, nearest deadline first. What it does not get to stays pending for the next run. */
+export async function send(ports: SendPorts, timeLeft: TimeLeft): Promise<void> {
+  const { table, metrics, log } = ports;
+  const [waiting] = await collect(readLanes(table, statusLanes('pending'), { pageSize: 1 }), 1);
+  const heartbeat = new Heartbeat(ports);
+  const overheard = { ...ports, batchMeterUsage: heartbeat.overhear(ports.batchMeterUsage) };
+  try {
+    const result =
+      waiting && (await withLease(ports, 'send', timeLeft(), () => sendPending(overheard, timeLeft)));
+    if (result === 'held') log.info('Another run is sending.');
+  } finally {
+    await heartbeat.saveAnswer();
+    await followUp(ports, timeLeft);
+  }
+  await heartbeat.saveRun();
+  metrics.count('SendRuns');
+}
+
+async function sendPending(ports: SendPorts, timeLeft: TimeLeft): Promise<void> {
+  const caller = new MeteringCaller(ports, timeLeft);
+  const underWay = new Set<Promise<unknown>>();
+  const failures: unknown[] = [];
+  try {
+    for await (const call of packCalls(unsentRecords(ports, caller, timeLeft))) {
+      const productCode = call[0]?.item.data.productCode ?? '';
+      if (!caller.serves(productCode)) continue;
+      const sending: Promise<unknown> = sendCall(ports, caller, productCode, call)
+        .catch((error: unknown) => failures.push(error))
+        .finally(() => underWay.delete(sending));
+      underWay.add(sending);
+      if (!caller.hasProven(productCode)) await sending;
+      if (underWay.size >= CALLS_UNDER_WAY) await Promise.race(underWay);
+      // With the table failing, every further call would leave its records in doubt.
+      if (failures.length >= CALLS_UNDER_WAY) break;
+    }
+  } finally {
+    await Promise.all(underWay);
+  }
+  if (failures.length > 0) throw failures[0];
+}
+
+/** Reads the lane as far as the sending gets. Records that AWS has refused before go last. */
+async function* unsentRecords(
+  ports: SendPorts,
+  caller: MeteringCaller,
+  timeLeft: TimeLeft,
+): AsyncGenerator<Unsent> {
+  const suspects: Item<LedgerRecord>[] = [];
+  for await (const keys of inChunks(readLanes(ports.table, statusLanes('pending')), 100)) {
+    for (const item of await readDue(ports, keys)) {
+      if (item.data.retryAt === undefined) yield* await prepared(ports, caller, item);
+      else if (suspects.length < MAX_SUSPECTS) suspects.push(item);
+    }
+    if (caller.hasStopped || timeLeft() < TIME_TO_STOP) return;
+  }
+  for (const item of suspects) yield* await prepared(ports, caller, item);
+}
+
+/** Those that may be sent now. It expires what it meets too late. */
+async function readDue(ports: SendPorts, keys: readonly Key[]): Promise<Item<LedgerRecord>[]> {
+  const now = ports.clock.now();
+  // The index lags, so only the items themselves say what is still pending.
+  const items = (await getInOrder<LedgerRecord>(ports.table, keys)).filter(
+    ({ data }) => data.status === 'pending',
+  );
+  const expired = items.filter(({ data }) => isExpired(data, now));
+  await pMap(expired, (item) => changeRecord(ports, item, (record) => withExpiry(record, now)), {
+    concurrency: 25,
+  });
+  ports.metrics.count('RecordsNearDeadline', items.filter(({ data }) => isNearDeadline(data, now)).length);
+  return items.filter(({ data }) => !isExpired(data, now) && now >= (data.retryAt ?? 0));
+}
+
+async function prepared(
+  { table, clock }: SendPorts,
+  caller: MeteringCaller,
+  item: Item<LedgerRecord>,
+): Promise<Unsent[]> {
+  const { bill, productCode, dimension, sendBy = Infinity, retryAt } = item.data;
+  if (!bill || !caller.serves(productCode)) return [];
+  const wire = toWire(item.data, bill, await readAllocations(table, item.data));
+  const apart = [caller.hasRefused(productCode, dimension) && dimension, retryAt !== undefined];
+  const group = [productCode, Object.keys(bill.identity).sort(), ...apart].join(' ');
+  const bytes = Buffer.byteLength(JSON.stringify(wire)) + 1;
+  return [{ item, wire, group, bytes, urgent: sendBy - clock.now() <= HOUR }];
+}
+
+/** A last hour's records are always near theirs, so they count only once an attempt has failed. */
+function isNearDeadline({ bill, sendBy = Infinity, amount, attempts }: LedgerRecord, now: number): boolean {
+  if (!bill || amount === '0' || sendBy - now > NEAR_DEADLINE) return false;
+  return attempts > 0 || windowEndOf(bill.timestamp) - now <= NEAR_DEADLINE / 4;
+}
+
+/** Notes the attempt, makes it, and stores the outcome. One record's trouble with the table holds up no other. */
+async function sendCall(
+  ports: SendPorts,
+  caller: MeteringCaller,
+  productCode: string,
+  call: readonly Unsent[],
+): Promise<void> {
+  const attempt = ports.chance.token(6);
+  const notes = await Promise.allSettled(
+    call.map(async ({ item, wire }): Promise<Submission & Pick<Unsent, 'item'>> => {
+      const noted = await changeRecord(ports, item, (record) => withAttempt(record, attempt));
+      return { item: noted, wire, inDoubt: false };
+    }),
+  );
+  const submissions = notes
+    .flatMap((note) => (note.status === 'fulfilled' ? [note.value] : []))
+    .filter(({ item: { data } }) => data.status === 'pending' && data.doubts.includes(attempt));
+
+  await caller.deliver(productCode, submissions);
+
+  const stores = await Promise.allSettled(
+    submissions.map(async (outcome) => {
+      const now = ports.clock.now();
+      const { data } = await changeRecord(ports, outcome.item, (record) =>
+        withOutcome(record, attempt, outcome, now),
+      );
+      if (data.status === 'billed') ports.metrics.count('RecordsBilled');
+      else if (outcome.inDoubt)
+        ports.log.warn('No clear answer came.', { record: recordId(data), code: data.answer?.code });
+    }),
+  );
+  const failure = [...notes, ...stores].find((result) => result.status === 'rejected');
+  if (failure) throw failure.reason;
+}

@@ -1,0 +1,119 @@
+import type { SubscriptionEventType, SubscriptionStatus } from '../../api/subscription-states.ts';
+import type { Decimal } from '../../base/quantity.ts';
+
+/**
+ * What is stored about a buyer: facts, not states. Facts form a set, and a subscription is worked out from
+ * them in order of their own times, so the order in which they arrive and their repeats make no difference.
+ */
+export interface Account {
+  /** The buyer's AWS account id. */
+  readonly id: string;
+  /** Kept on the account, since agreement events seldom name a product or a licence. */
+  readonly agreementFacts: readonly AgreementFact[];
+  readonly holdings: readonly Holding[];
+  /** Stored in the same write as their cause, and removed once delivered. */
+  readonly outbox: readonly Notice[];
+  /** When to ask AWS about its entitlements and terms next. */
+  readonly checkAt?: number;
+}
+
+/** The stored side of one subscription. It has one ledger, whatever the identity mode. */
+export interface Holding {
+  readonly id: string;
+  readonly productCode: string;
+  readonly createdAt: number;
+  readonly facts: readonly PurchaseFact[];
+  readonly customerIdentifier?: string;
+  readonly claim?: { readonly customer: string; readonly at: number };
+  readonly contact?: Contact;
+  /** What the buyer's browser said. It is shown until AWS speaks, and never affects a bill. */
+  readonly trialHinted?: boolean;
+  readonly adoption?: Adoption;
+  /** Oldest first; a new one only when something differs. */
+  readonly entitlementHistory: readonly EntitlementSnapshot[];
+  /** AWS said at this time that the entitlements changed, and they have not been read since. */
+  readonly entitlementsStaleSince?: number;
+  readonly announced?: Announced;
+  readonly noticeCount: number;
+}
+
+export interface Contact {
+  readonly name: string;
+  readonly company: string;
+  readonly email: string;
+}
+
+interface Adoption {
+  readonly at: number;
+  /** Earlier hours belong to the earlier integration. */
+  readonly billFrom: number;
+  /** By dimension, how much of the entitlement was used up before then. */
+  readonly alreadyCovered?: Readonly<Record<string, Decimal>>;
+}
+
+export interface Entitlement {
+  readonly dimension: string;
+  readonly value: number | boolean | string;
+  readonly expiresAt?: number;
+}
+
+export interface EntitlementSnapshot {
+  readonly at: number;
+  readonly agreementId?: string;
+  readonly entitlements: readonly Entitlement[];
+}
+
+/** SNS names neither a licence nor an agreement, so its facts apply to whatever is live. */
+export interface PurchaseRef {
+  readonly licenseArn?: string;
+  readonly agreementId?: string;
+}
+
+export interface PurchaseFact extends PurchaseRef {
+  /** `revoked` starts the last hour, and `closed` ends it. */
+  readonly kind:
+    | 'registered'
+    | 'adopted'
+    | 'granted'
+    | 'revoked'
+    | 'closed'
+    | 'failed'
+    | 'entitlements-changed';
+  readonly at: number;
+  readonly trial?: boolean;
+  /** Concluded from an API's answer. AWS's own event takes precedence. */
+  readonly inferred?: boolean;
+}
+
+export type AgreementFact = { readonly agreementId: string; readonly at: number } & (
+  | {
+      readonly kind: 'agreed';
+      readonly startsAt?: number;
+      readonly endsAt?: number;
+      readonly previousAgreementId?: string;
+    }
+  | { readonly kind: 'ended' | 'converted' | 'advisory-issued' | 'advisory-resolved' }
+  | { readonly kind: 'terms'; readonly pricedDimensions: readonly string[]; readonly trialDays?: number }
+);
+
+/** What the seller's app and the sealer were last told. */
+export interface Announced {
+  readonly status: SubscriptionStatus;
+  readonly registered: boolean;
+  readonly trial: boolean;
+  readonly advisory: boolean;
+  readonly unpriced: readonly string[];
+  /** Digests, since only a difference matters. */
+  readonly entitlements?: string;
+  readonly contact?: string;
+  readonly inheritedCustomer?: string;
+  readonly billing: string;
+}
+
+export interface Notice {
+  readonly id: string;
+  readonly subscriptionId: string;
+  readonly at: number;
+  /** `wake` goes to the sealer; the others go to the seller's app. */
+  readonly type: SubscriptionEventType | 'wake';
+}

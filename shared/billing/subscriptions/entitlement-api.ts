@@ -1,0 +1,60 @@
+import {
+  type Entitlement as AwsEntitlement,
+  GetEntitlementsCommand,
+  type GetEntitlementsRequest,
+  MarketplaceEntitlementServiceClient,
+} from '@aws-sdk/client-marketplace-entitlement-service';
+import { withTimeout } from '../../base/aws-client-options.ts';
+import { createPacer, type Pacer } from '../../base/pacing.ts';
+import type { Clock } from '../../base/ports.ts';
+import type { Entitlement } from './account.ts';
+import type { GetEntitlements } from './entitlements.ts';
+import type { Identity } from './identity.ts';
+
+const MAX_PAGES = 100;
+/** AWS's 20 calls a second, shared by one reconciliation and two instances of the lifecycle function. */
+const CALLS_PER_SECOND = { reconcile: 10, lifecycle: 5 };
+
+/** A second's share may go at once, so a lone message never waits. */
+export function entitlementPacer(clock: Clock, caller: keyof typeof CALLS_PER_SECOND): Pacer {
+  const lanes = Array.from({ length: CALLS_PER_SECOND[caller] }, () => createPacer(clock, 1));
+  let calls = 0;
+  return async () => lanes[calls++ % lanes.length]?.();
+}
+
+export function createEntitlementClient(): MarketplaceEntitlementServiceClient {
+  return new MarketplaceEntitlementServiceClient(withTimeout(3000));
+}
+
+export function entitlementReader(
+  client: Pick<MarketplaceEntitlementServiceClient, 'send'>,
+  pace: Pacer,
+): GetEntitlements {
+  return async (ProductCode, buyer) => {
+    const entitlements: Entitlement[] = [];
+    let NextToken: string | undefined;
+    for (let page = 0; page < MAX_PAGES; page++) {
+      await pace();
+      const answer = await client.send(
+        new GetEntitlementsCommand({ ProductCode, Filter: filterOf(buyer), NextToken }),
+      );
+      entitlements.push(...(answer.Entitlements ?? []).flatMap(entitlementOf));
+      NextToken = answer.NextToken;
+      if (!NextToken) return entitlements;
+    }
+    throw new Error(`GetEntitlements did not end within ${MAX_PAGES} pages.`);
+  };
+}
+
+function filterOf(buyer: Identity): GetEntitlementsRequest['Filter'] {
+  if (buyer.CustomerIdentifier !== undefined) return { CUSTOMER_IDENTIFIER: [buyer.CustomerIdentifier] };
+  return buyer.LicenseArn
+    ? { LICENSE_ARN: [buyer.LicenseArn] }
+    : { CUSTOMER_AWS_ACCOUNT_ID: [buyer.CustomerAWSAccountId] };
+}
+
+function entitlementOf({ Dimension, Value, ExpirationDate }: AwsEntitlement): Entitlement[] {
+  // One without a value is kept, so that it is not taken for an entitlement that the buyer lacks.
+  const value = Value?.IntegerValue ?? Value?.DoubleValue ?? Value?.BooleanValue ?? Value?.StringValue ?? '';
+  return Dimension ? [{ dimension: Dimension, value, expiresAt: ExpirationDate?.getTime() }] : [];
+}

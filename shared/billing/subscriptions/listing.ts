@@ -1,0 +1,80 @@
+import type { List } from '../../api/fields.ts';
+import { bookmarkOf, type Candidate, pageOf } from '../../api/paging.ts';
+import type { SubscriptionQuery, SubscriptionView } from '../../api/subscriptions.ts';
+import { compare, inChunks } from '../../base/collections.ts';
+import { quoted } from '../../base/input/schema.ts';
+import { Refusal } from '../../base/refusal.ts';
+import { getInOrder, laneParts, readLanes, timedPlace } from '../../base/store/reading.ts';
+import type { Table } from '../../base/store/table.ts';
+import type { BillingPorts } from '../ports.ts';
+import type { Account } from './account.ts';
+import {
+  accountKey,
+  type Pointer,
+  readSubscription,
+  readSubscriptionsOf,
+  SUBSCRIPTION_LANE,
+} from './store.ts';
+import { type Subscription, subscriptionsOf } from './subscription.ts';
+import { viewOf } from './view.ts';
+
+export interface Scope {
+  readonly customer?: string;
+  readonly subscription?: string;
+}
+
+/** A subscription, and its place in every list of them: oldest first. */
+export interface Placed {
+  readonly subscription: Subscription;
+  readonly place: string;
+}
+
+export async function getSubscription({ table }: BillingPorts, id: string): Promise<Subscription> {
+  const subscription = await readSubscription(table, id);
+  if (!subscription) throw new Refusal('subscription_not_found', `There is no subscription ${quoted(id)}.`);
+  return subscription;
+}
+
+export function listSubscriptions(
+  ports: BillingPorts,
+  query: SubscriptionQuery,
+): Promise<List<SubscriptionView>> {
+  const [after] = bookmarkOf(query.cursor, 'subscriptions', 1);
+  async function* candidates(): AsyncGenerator<Candidate<SubscriptionView>> {
+    for await (const { subscription, place } of subscriptionsIn(ports.table, query, after)) {
+      const view = viewOf(ports.config, subscription, ports.clock.now());
+      yield { items: (query.status ?? view.status) === view.status ? [view] : [], bookmark: [place] };
+    }
+  }
+  return pageOf('subscriptions', candidates(), query);
+}
+
+export async function* subscriptionsIn(table: Table, scope: Scope, after = ''): AsyncGenerator<Placed> {
+  if (scope.customer === undefined && scope.subscription === undefined)
+    return yield* everySubscription(table, after);
+  const found =
+    scope.customer === undefined
+      ? [await readSubscription(table, scope.subscription ?? '')]
+      : await readSubscriptionsOf(table, scope.customer);
+  yield* found
+    .filter((subscription) => subscription !== undefined)
+    .filter(({ id }) => (scope.subscription ?? id) === id)
+    .map((subscription) => ({ subscription, place: timedPlace(subscription.createdAt, subscription.id) }))
+    .filter(({ place }) => place > after)
+    .sort((a, b) => compare(a.place, b.place));
+}
+
+async function* everySubscription(table: Table, after: string): AsyncGenerator<Placed> {
+  const lanes = readLanes(table, laneParts(SUBSCRIPTION_LANE), { after: after || undefined, pageSize: 100 });
+  for await (const keys of inChunks(lanes, 100)) {
+    const pointers = await getInOrder<Pointer>(table, keys);
+    const accounts = await table.getMany<Account>(pointers.map(({ data }) => accountKey(data.accountId)));
+    const byId = new Map(
+      accounts.flatMap(({ data }) => subscriptionsOf(data)).map((found) => [found.id, found]),
+    );
+    for (const { data, position } of pointers) {
+      const subscription = byId.get(data.subscriptionId);
+      if (subscription && position) yield { subscription, place: position.place };
+    }
+  }
+}

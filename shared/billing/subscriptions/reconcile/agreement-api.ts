@@ -1,0 +1,94 @@
+import {
+  type AcceptedTerm,
+  type AgreementViewSummary,
+  GetAgreementTermsCommand,
+  MarketplaceAgreementClient,
+  SearchAgreementsCommand,
+} from '@aws-sdk/client-marketplace-agreement';
+import { withTimeout } from '../../../base/aws-client-options.ts';
+import { distinct } from '../../../base/collections.ts';
+import { createPacer } from '../../../base/pacing.ts';
+import type { Clock } from '../../../base/ports.ts';
+import { secondOf } from '../../../base/time.ts';
+import type { AgreementApi, AgreementSummary, AgreementTerms } from './ports.ts';
+
+const CALLS_PER_SECOND = 5;
+const MAX_TERM_PAGES = 20;
+/** A renewal comes before the end of what it renews, whichever pages they are on. */
+const LIVE_FIRST = { sortBy: 'EndTime', sortOrder: 'DESCENDING' } as const;
+
+export function createAgreementClient(): MarketplaceAgreementClient {
+  return new MarketplaceAgreementClient(withTimeout(5000));
+}
+
+export function agreementApi(client: Pick<MarketplaceAgreementClient, 'send'>, clock: Clock): AgreementApi {
+  const [paceSearch, paceTerms] = [
+    createPacer(clock, CALLS_PER_SECOND),
+    createPacer(clock, CALLS_PER_SECOND),
+  ];
+  return {
+    async search(productId, nextToken) {
+      const filters = Object.entries({
+        PartyType: 'Proposer',
+        AgreementType: 'PurchaseAgreement',
+        ResourceIdentifier: productId,
+      }).map(([name, value]) => ({ name, values: [value] }));
+      await paceSearch();
+      const page = await client.send(
+        new SearchAgreementsCommand({
+          catalog: 'AWSMarketplace',
+          filters,
+          sort: LIVE_FIRST,
+          maxResults: 50,
+          nextToken,
+        }),
+      );
+      return {
+        agreements: (page.agreementViewSummaries ?? []).flatMap(summaryOf),
+        nextToken: page.nextToken || undefined,
+      };
+    },
+
+    async terms(agreementId) {
+      const terms: AcceptedTerm[] = [];
+      let nextToken: string | undefined;
+      for (let count = 0; count < MAX_TERM_PAGES; count++) {
+        await paceTerms();
+        const page = await client.send(
+          new GetAgreementTermsCommand({ agreementId, maxResults: 50, nextToken }),
+        );
+        terms.push(...(page.acceptedTerms ?? []));
+        nextToken = page.nextToken;
+        if (!nextToken) return termsOf(terms);
+      }
+      throw new Error(`GetAgreementTerms did not end within ${MAX_TERM_PAGES} pages.`);
+    },
+  };
+}
+
+function summaryOf(view: AgreementViewSummary): AgreementSummary[] {
+  const { agreementId, status, acceptor, startTime = view.acceptanceTime, endTime, entitlements = [] } = view;
+  if (!agreementId || !status || !acceptor?.accountId || !startTime) return [];
+  return [
+    {
+      agreementId,
+      accountId: acceptor.accountId,
+      status,
+      startsAt: secondOf(startTime.getTime()),
+      endsAt: endTime && secondOf(endTime.getTime()),
+      licenseArns: distinct(entitlements.map(({ licenseArn }) => licenseArn)),
+    },
+  ];
+}
+
+function termsOf(terms: readonly AcceptedTerm[]): AgreementTerms {
+  const rates = terms
+    .flatMap((term) => term.usageBasedPricingTerm?.rateCards ?? [])
+    .flatMap(({ rateCard }) => rateCard ?? []);
+  const duration = terms.find((term) => term.freeTrialPricingTerm)?.freeTrialPricingTerm?.duration;
+  const trialDays = /^P?(\d+)D?$/.exec(duration ?? '')?.[1];
+  return {
+    pricedDimensions: distinct(rates.map(({ dimensionKey }) => dimensionKey)).sort(),
+    trialDays: trialDays === undefined ? undefined : Number(trialDays),
+  };
+}

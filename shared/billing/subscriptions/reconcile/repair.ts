@@ -1,0 +1,142 @@
+import { distinct } from '../../../base/collections.ts';
+import { DAY, SECOND, secondOf } from '../../../base/time.ts';
+import type { Product } from '../../settings.ts';
+import type { Account, Holding, PurchaseFact, PurchaseRef } from '../account.ts';
+import { foldAgreements } from '../agreements.ts';
+import { holdingFor, openHolding, withAgreementFact, withHolding, withPurchaseFact } from '../facts.ts';
+import { namesPurchase } from '../steps.ts';
+import { LAST_HOUR } from '../timeline.ts';
+import type { AgreementSummary } from './ports.ts';
+
+const OVER = [
+  'ARCHIVED',
+  'CANCELLED',
+  'EXPIRED',
+  'RENEWED',
+  'REPLACED',
+  'ROLLED_BACK',
+  'SUPERSEDED',
+  'TERMINATED',
+];
+
+/**
+ * Adds the facts that lost events would have brought. They are dated when the events would have been, so they
+ * fall in line with those that did come, and never revive what a later event ended.
+ */
+export function repaired(
+  account: Account,
+  product: Product,
+  summary: AgreementSummary,
+  now: number,
+): Account {
+  const { agreementId, status, startsAt } = summary;
+  const known = account.holdings
+    .flatMap(({ facts }) => facts)
+    .filter((fact) => fact.agreementId === agreementId);
+  const licenseArn = distinct([...known.map((fact) => fact.licenseArn), ...summary.licenseArns])[0];
+  const purchase = { licenseArn, agreementId };
+  const isOver = OVER.includes(status);
+  if (!isOver && status !== 'ACTIVE') return account;
+  if (product.identity === 'license' && !licenseArn) return account;
+
+  const endedAt = secondOf(
+    Math.min(foldAgreements(account.agreementFacts)(agreementId).endedAt ?? now, summary.endsAt ?? now),
+  );
+  const holding = holdingFor(account, product, purchase);
+  if (isOver && known.length === 0 && !concerns(account, holding, endedAt)) return account;
+
+  const missing: PurchaseFact[] = [];
+  const lacks = (kind: PurchaseFact['kind']): boolean => !known.some((fact) => fact.kind === kind);
+  if (lacks('granted')) missing.push({ kind: 'granted', at: startsAt, ...purchase, inferred: true });
+  if (isOver && lacks('revoked') && isDeprovisioned(account, licenseArn, summary))
+    missing.push({ kind: 'revoked', at: endedAt, ...purchase, inferred: true });
+
+  if (!isOver) missing.push(...regrantAfterSns(holding, purchase, startsAt, now));
+
+  const informed = withAgreementNews(account, summary, isOver ? endedAt : undefined, now);
+  if (missing.length === 0) return informed;
+  return withHolding(
+    informed,
+    missing.reduce(withPurchaseFact, openHolding(informed, product, purchase, now)),
+  );
+}
+
+/**
+ * An agreement that ended before anything was known of the buyer is history, not a lost event.
+ * An adoption rests on the seller's word alone, though, and may be of a buyer who had left.
+ */
+function concerns(account: Account, holding: Holding | undefined, endedAt: number): boolean {
+  const wasKnown = account.holdings.some(({ facts }) => facts.some(({ at }) => at <= endedAt));
+  return wasKnown || holding?.facts.some(({ kind }) => kind === 'adopted') === true;
+}
+
+/**
+ * SNS names no purchase, so a stray message can end the wrong one. If the agreement is still active well after
+ * that last hour, it was granted all along.
+ */
+function regrantAfterSns(
+  holding: Holding | undefined,
+  purchase: PurchaseRef,
+  startsAt: number,
+  now: number,
+): PurchaseFact[] {
+  const facts = holding?.facts ?? [];
+  const endings = facts.filter(
+    (fact) => (fact.kind === 'revoked' || fact.kind === 'closed') && !namesPurchase(fact),
+  );
+  const at = Math.max(...endings.filter(({ inferred }) => !inferred).map((ending) => ending.at)) + SECOND;
+  const isSettled = ({ kind, agreementId, at: since }: PurchaseFact): boolean =>
+    agreementId === purchase.agreementId && (kind === 'revoked' || (kind === 'granted' && since >= at));
+  if (at <= startsAt || now - at < 2 * LAST_HOUR || facts.some(isSettled)) return [];
+  return [{ kind: 'granted', at, ...purchase, inferred: true }];
+}
+
+/**
+ * A licence that went on to a later agreement was never deprovisioned. Until the successor of a renewed or
+ * replaced agreement is known that cannot be told, and ending it meanwhile would write its usage off.
+ */
+function isDeprovisioned(
+  account: Account,
+  licenseArn: string | undefined,
+  { agreementId, status, startsAt }: AgreementSummary,
+): boolean {
+  if (status !== 'RENEWED' && status !== 'REPLACED') return true;
+  const agreements = foldAgreements(account.agreementFacts);
+  const successors = account.holdings
+    .flatMap(({ facts }) => facts)
+    .filter((fact) => fact.kind === 'granted' && ![undefined, agreementId].includes(fact.agreementId))
+    .filter(
+      (fact) => fact.at >= startsAt || agreements(fact.agreementId).previousAgreementId === agreementId,
+    );
+  const isLater = (fact: PurchaseFact): boolean =>
+    fact.at > startsAt || agreements(fact.agreementId).previousAgreementId === agreementId;
+  const keepsLicense = (fact: PurchaseFact): boolean =>
+    licenseArn !== undefined && fact.licenseArn === licenseArn;
+  return successors.length > 0 && !successors.some((fact) => isLater(fact) && keepsLicense(fact));
+}
+
+function withAgreementNews(
+  account: Account,
+  summary: AgreementSummary,
+  endedAt: number | undefined,
+  now: number,
+): Account {
+  const { agreementId, startsAt, endsAt } = summary;
+  const agreement = foldAgreements(account.agreementFacts)(agreementId);
+  let next = account;
+  const isAmended = endedAt === undefined && endsAt !== undefined && endsAt !== agreement.endsAt;
+  if (agreement.startsAt === undefined || isAmended) {
+    next = withAgreementFact(next, { kind: 'agreed', agreementId, at: secondOf(now), startsAt, endsAt });
+  }
+  if (endedAt !== undefined && agreement.endedAt === undefined) {
+    next = withAgreementFact(next, { kind: 'ended', agreementId, at: endedAt });
+  }
+  // An agreement that outlives its trial and prices usage has turned into a paid one.
+  const { trialDays = Infinity, pricedDimensions = [] } = agreement.terms ?? {};
+  const trialEndsAt = startsAt + trialDays * DAY;
+  const isPaid = trialEndsAt <= now && trialEndsAt < (endsAt ?? Infinity) && pricedDimensions.length > 0;
+  if (isPaid && agreement.convertedAt === undefined) {
+    next = withAgreementFact(next, { kind: 'converted', agreementId, at: trialEndsAt });
+  }
+  return next;
+}

@@ -1,0 +1,73 @@
+import { compare, distinct } from '../../base/collections.ts';
+import { MINUTE } from '../../base/time.ts';
+import type { PurchaseFact } from './account.ts';
+import { type Agreements, byTimeThenContent } from './agreements.ts';
+
+/** How far apart SNS and EventBridge may date the same happening. */
+export const ECHO_WITHIN: number = 5 * MINUTE;
+const MAX_GENERATIONS = 100;
+
+export interface Step extends Omit<PurchaseFact, 'kind'> {
+  readonly kind: PurchaseFact['kind'] | 'converted';
+}
+
+/** At the same instant an ending wins over a beginning, so a tie never revives a purchase. */
+const STEP_ORDER: readonly Step['kind'][] = [
+  'registered',
+  'adopted',
+  'granted',
+  'converted',
+  'revoked',
+  'closed',
+  'failed',
+];
+
+/** The facts that count, in the order in which they happened. */
+export function stepsOf(facts: readonly PurchaseFact[], agreements: Agreements): Step[] {
+  const steps = facts
+    .filter((fact) => fact.kind !== 'entitlements-changed' && !facts.some((other) => overrules(other, fact)))
+    .map((fact): Step => {
+      const opens = fact.kind === 'registered' || fact.kind === 'adopted' || fact.kind === 'granted';
+      // An agreement can be accepted long before it starts.
+      return opens ? { ...fact, at: Math.max(fact.at, agreements(fact.agreementId).startsAt ?? 0) } : fact;
+    });
+  for (const agreementId of distinct(facts.map((fact) => fact.agreementId))) {
+    const { convertedAt } = agreements(agreementId);
+    if (convertedAt !== undefined) steps.push({ kind: 'converted', at: convertedAt, agreementId });
+  }
+  const endOf = (step: Step): number => agreements(step.agreementId).endedAt ?? Infinity;
+  return steps.sort(
+    (a, b) =>
+      a.at - b.at ||
+      STEP_ORDER.indexOf(a.kind) - STEP_ORDER.indexOf(b.kind) ||
+      compare(endOf(a), endOf(b)) ||
+      generationOf(a, agreements) - generationOf(b, agreements) ||
+      byTimeThenContent(a, b),
+  );
+}
+
+/** Whether both tell of one happening, and the first knows it better. */
+function overrules(better: PurchaseFact, fact: PurchaseFact): boolean {
+  if (better.kind !== fact.kind || (fact.kind !== 'granted' && fact.kind !== 'revoked')) return false;
+  // SNS names no purchase, so its echo of an event would also hit the buyer's other ones.
+  if (!namesPurchase(fact)) {
+    const knowsAsMuch = !(better.inferred && fact.trial);
+    return namesPurchase(better) && knowsAsMuch && Math.abs(better.at - fact.at) <= ECHO_WITHIN;
+  }
+  const isSameEnding = fact.kind === 'revoked' && better.agreementId === fact.agreementId;
+  return isSameEnding && fact.inferred === true && !better.inferred;
+}
+
+export function namesPurchase({ licenseArn, agreementId }: PurchaseFact): boolean {
+  return licenseArn !== undefined || agreementId !== undefined;
+}
+
+/** How many renewals and replacements led to the step's agreement. */
+function generationOf({ agreementId }: Step, agreements: Agreements): number {
+  let generation = 0;
+  let previous = agreements(agreementId).previousAgreementId;
+  for (; previous !== undefined && generation < MAX_GENERATIONS; generation++) {
+    previous = agreements(previous).previousAgreementId;
+  }
+  return generation;
+}

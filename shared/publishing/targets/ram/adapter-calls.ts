@@ -1,0 +1,51 @@
+import { RAMClient, type Tag } from '@aws-sdk/client-ram';
+import { withTimeout } from '../../../base/aws-client-options.ts';
+import { RamRefusal, type Tags } from './api.ts';
+
+export type Client = Pick<RAMClient, 'send'>;
+
+const MAX_PAGES = 1000;
+
+/** These pass by themselves, though their status blames the caller. */
+const PASSING = /Throttl|TooManyRequests|Expired(Token|$)|RequestTime|InvalidNextToken|InvalidSignature/;
+
+export function createRamClient(): RAMClient {
+  // Marketplace's entities are in this Region, and a share holds only those of its own.
+  return new RAMClient({ ...withTimeout(6000), region: 'us-east-1' });
+}
+
+/** Turns an error that a repeat would meet again into a `RamRefusal`. */
+export async function answerOf<Output>(call: Promise<Output>): Promise<Output> {
+  try {
+    return await call;
+  } catch (error) {
+    const { name, message, $metadata } = error as Error & { $metadata?: { httpStatusCode?: number } };
+    const status = $metadata?.httpStatusCode ?? 0;
+    const isFinal = status >= 400 && status < 500 && status !== 429 && !PASSING.test(name);
+    throw isFinal ? new RamRefusal(name, message) : error;
+  }
+}
+
+/** An empty page can carry a token, so only a missing token ends a list. */
+export async function everyItem<Page extends { nextToken?: string }, Item>(
+  read: (nextToken: string | undefined) => Promise<Page>,
+  itemsOf: (page: Page) => Item[] | undefined,
+): Promise<Item[]> {
+  const items: Item[] = [];
+  let token: string | undefined;
+  for (let count = 0; count < MAX_PAGES; count++) {
+    const page = await answerOf(read(token));
+    items.push(...(itemsOf(page) ?? []));
+    token = page.nextToken;
+    if (!token) return items;
+  }
+  throw new Error(`A list from RAM did not end within ${MAX_PAGES} pages.`);
+}
+
+export function tagsFrom(tags: readonly Tag[] = []): Tags {
+  return Object.fromEntries(tags.map(({ key = '', value = '' }) => [key, value]));
+}
+
+export function tagList(tags: Tags): Tag[] {
+  return Object.entries(tags).map(([key, value]) => ({ key, value }));
+}

@@ -1,0 +1,41 @@
+import { readFile } from 'node:fs/promises';
+import {
+  type Expectation,
+  type FileFault,
+  readDocumentFile,
+  UnreadableDocument,
+} from '../../base/input/document-file.ts';
+import { decodeText } from '../../base/input/text.ts';
+import { type Config, ConfigError, parseConfig } from './schema.ts';
+
+export const CONFIG_FILE_NAMES: readonly string[] = ['json', 'yaml', 'yml'].map(
+  (ending) => `stallkeeper.config.${ending}`,
+);
+
+const CONFIGURATION: Expectation = {
+  content: 'a list of products',
+  topLevel: 'a list of "products"',
+  isAlwaysYaml: true,
+  numberKeys: ['per', 'graceMinutes', 'lastHourWaitMinutes', 'eventRetentionDays'],
+};
+
+/** Mistakes that the parser's own message does not name. */
+const HINTS: readonly [RegExp, string][] = [
+  [/^\s*\/[/*]|[,{[]\s+\/[/*]/m, 'Comments with // or /* are not allowed. Remove them, or use YAML and #.'],
+  [/\u00A0/, 'The file holds a no-break space, as text copied from a web page can. Type a plain one.'],
+];
+
+export async function readConfigFile(path: string): Promise<Config> {
+  const { document } = await readDocumentFile(path, CONFIGURATION).catch(async (error: unknown) => {
+    if (!(error instanceof UnreadableDocument)) throw error;
+    const text = await readFile(path).then(decodeText, () => '');
+    const hints = HINTS.filter(([sign]) => sign.test(text)).map(([, hint]) => hint);
+    throw new ConfigError(path, [...error.faults.map(withLine), ...hints]);
+  });
+  return parseConfig(document, path);
+}
+
+/** The line goes after the cause, before the mend. */
+function withLine({ line, message }: FileFault): string {
+  return line ? message.replace(/\.( |$)/, ` at line ${line}.$1`) : message;
+}

@@ -1,0 +1,102 @@
+import { PutItemCommand } from '@aws-sdk/client-dynamodb';
+import { afterAll, describe, expect, it } from 'vitest';
+import { collect } from '../../shared/base/collections.ts';
+import { attach, readAttachment } from '../../shared/base/store/attachment.ts';
+import { change } from '../../shared/base/store/change.ts';
+import { DynamoTable } from '../../shared/base/store/dynamo-table.ts';
+import { withLease } from '../../shared/base/store/lease.ts';
+import { lanePart, laneParts, readItems, readLanes, timedPlace } from '../../shared/base/store/reading.ts';
+import { systemChance as chance, systemClock as clock } from '../../shared/base/system.ts';
+import { startDynalite } from '../support/dynalite.ts';
+import { MemoryDynamo } from '../support/memory-dynamo.ts';
+
+const dynalite = await startDynalite();
+afterAll(dynalite.stop);
+const tableOn = (client) => new DynamoTable({ client, name: 'table', clock, chance });
+const numbered = (pk, count) =>
+  Array.from({ length: count }, (_, data) => ({ pk, sk: `k${1000 + data}`, data }));
+
+describe.each([
+  ['dynalite', dynalite.client],
+  ['the in-memory engine', new MemoryDynamo()],
+])('the table on %s', (_, client) => {
+  const table = tableOn(client);
+  const ports = { table, clock, chance };
+
+  it('writes and deletes only at the expected revision', async () => {
+    const key = { pk: 'conditions', sk: 'a' };
+    const put = (revision, expected) => table.putIf({ ...key, data: revision, revision }, expected);
+    expect([
+      await put('0', 'none'),
+      await put('1'),
+      await put('2'),
+      await put('3', '2'),
+      await put('4', '1'),
+    ]).toEqual([false, true, false, false, true]);
+    expect([await table.deleteIf(key, '1'), await table.deleteIf(key, '4'), await table.get(key)]).toEqual([
+      false,
+      true,
+      undefined,
+    ]);
+  });
+
+  it('writes and reads more than a batch, in ranges and both directions', async () => {
+    const items = numbered('many', 130);
+    await table.putMany(items);
+    expect(await table.getMany([...items, items[0], { pk: 'many', sk: 'absent' }])).toHaveLength(130);
+    const read = async (query) =>
+      (await collect(readItems(table, { pk: 'many', limit: 2, ...query }))).map(({ data }) => data);
+    expect(await read({ range: ['k1003', 'k1006'] })).toEqual([3, 4, 5, 6]);
+    expect(await read({ range: ['k1003', 'k1006'], descending: true, after: 'k1006' })).toEqual([5, 4, 3]);
+    expect(await read({ after: 'k1127~' })).toEqual([128, 129]);
+  });
+
+  it('merges the parts of a lane, up to a time and from a place', async () => {
+    const positionOf = ({ sk, data }) => ({ lane: lanePart('work', sk), place: timedPlace(data, sk) });
+    const items = numbered('lane', 20).map((item) => ({ ...item, position: positionOf(item) }));
+    await table.putMany(items);
+    await table.put({ ...items[7], position: undefined });
+    const due = readLanes(table, laneParts('work'), {
+      dueBy: 9,
+      after: items[4].position.place,
+      pageSize: 1,
+    });
+    expect((await collect(due)).map(({ sk }) => sk)).toEqual(['k1005', 'k1006', 'k1008', 'k1009']);
+  });
+
+  it('refuses an item over 400 KB, and holds more in an attachment', async () => {
+    await expect(table.put({ pk: 'big', sk: 'a', data: 'x'.repeat(410_000) })).rejects.toThrow('Item size');
+    const bytes = Buffer.from(chance.token(1_500_000), 'base64url');
+    expect((await readAttachment(table, await attach(table, 'owner', bytes))).equals(bytes)).toBe(true);
+  });
+
+  it('loses no change among writers that race', async () => {
+    const key = { pk: 'race', sk: 'a' };
+    await Promise.all(
+      [1, 2, 3, 4].map((mine) => change(ports, key, (data = []) => ({ data: [...data, mine] }))),
+    );
+    expect((await table.get(key)).data.sort()).toEqual([1, 2, 3, 4]);
+  });
+
+  it('gives a lease to one holder at a time', async () => {
+    const hold = (work) => withLease(ports, 'test', 60_000, work);
+    expect(await hold(() => hold(async () => 'inner'))).toBe('held');
+    expect(await hold(async () => 'again')).toBe('again');
+  });
+
+  it('refuses an item of a later format rather than misread it', async () => {
+    const Item = { pk: { S: 'future' }, sk: { S: 'a' }, format: { N: '2' }, data: { S: '1' } };
+    await client.send(new PutItemCommand({ TableName: 'table', Item }));
+    await expect(table.get({ pk: 'future', sk: 'a' })).rejects.toThrow('Deploy a newer release');
+  });
+});
+
+it('finishes batches that DynamoDB left unprocessed', async () => {
+  const dynamo = new MemoryDynamo();
+  let parts = 0;
+  dynamo.leavesUnprocessed = () => parts++ % 3 === 0;
+  const items = numbered('partial', 60);
+  await tableOn(dynamo).putMany(items);
+  expect(await tableOn(dynamo).getMany(items)).toHaveLength(60);
+  expect(dynamo.calls).toBeGreaterThan(4);
+});
