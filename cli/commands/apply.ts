@@ -3,7 +3,10 @@ import { GUARDS, type Guard } from '../../shared/api/publication-states.ts';
 import { publishRequest } from '../../shared/api/publications.ts';
 import { isPassing } from '../../shared/sdk/client/errors.ts';
 import { newPublicationId } from '../../shared/sdk/client/publications.ts';
-import { type FilePlan, planFile, readValidFile, refuseIfBlocked } from '../publishing/documents.ts';
+import { confirm, refuseIfGuarded } from '../publishing/consent.ts';
+import { planFile, readValidFile, refuseIfBlocked } from '../publishing/documents.ts';
+import { applyFolder } from '../publishing/folder/apply.ts';
+import { isFolder } from '../publishing/folder/files.ts';
 import { exitByOutcome, follow, timeoutOption } from '../publishing/outcome.ts';
 import { flagsFor, guardsOf, planText } from '../publishing/plan-text.ts';
 import { connectToPublishing, remoteCommand } from '../support/connection.ts';
@@ -19,8 +22,8 @@ interface Flags {
 
 export function addApplyCommand(program: Command, terminal: Terminal): void {
   const command = remoteCommand(program, 'apply')
-    .description('Plan a document, ask, and hand it to the pipeline.')
-    .argument('<file>', 'a document or a StartChangeSet request, in YAML or JSON')
+    .description('Plan a document or a folder of them, ask, and hand it to the pipeline.')
+    .argument('<path>', 'a document or a StartChangeSet request, in YAML or JSON, or a folder of them')
     .option('-y, --yes', 'do not ask; needed where there is no terminal')
     .option('--wait', 'show progress until it ends, and exit 1 if it fails or is cancelled')
     .addOption(timeoutOption().implies({ wait: true }))
@@ -42,6 +45,12 @@ function publicationId(text: string): string {
 async function apply(terminal: Terminal, command: Command, file: string): Promise<void> {
   const { wait, yes, timeout, id = newPublicationId() } = command.opts<Flags>();
   const allow = GUARDS.filter((guard) => command.getOptionValue(guardOption(guard).attributeName()));
+  if (await isFolder(file)) {
+    return applyFolder(terminal, () => connectToPublishing(command), file, {
+      ...command.opts<Flags>(),
+      allow,
+    });
+  }
   const read = await readValidFile(file);
   const client = await connectToPublishing(command);
   const plan = await planFile(client, file, read);
@@ -50,8 +59,8 @@ async function apply(terminal: Terminal, command: Command, file: string): Promis
   }
   terminal.note(`${planText(plan)}\n`);
   refuseIfBlocked(plan);
-  refuseIfGuarded(plan, allow);
-  if (!yes) await confirm(terminal);
+  refuseIfGuarded(guardsOf(plan), allow, plan);
+  if (!yes) await confirm(terminal, 'Apply this plan?');
 
   const accepted = await client.publications
     .publish({ id, document: read.document, allow, basis: plan.basis })
@@ -64,25 +73,4 @@ async function apply(terminal: Terminal, command: Command, file: string): Promis
   if (!wait && !accepted.finishedAt) {
     terminal.note(`\nIt is accepted, not finished. Follow it with "stallkeeper publications wait ${id}".`);
   }
-}
-
-function refuseIfGuarded(plan: FilePlan, allow: readonly Guard[]): void {
-  const missing = guardsOf(plan).filter((guard) => !allow.includes(guard));
-  if (missing.length === 0) return;
-  throw new Failure(
-    'not_allowed',
-    `Nothing was submitted. If this is meant, pass ${flagsFor(missing)}.`,
-    plan,
-  );
-}
-
-async function confirm(terminal: Terminal): Promise<void> {
-  if (!terminal.canAsk) {
-    throw new Failure(
-      'not_confirmed',
-      'Nothing was submitted, since there is no terminal to ask on. Pass --yes.',
-    );
-  }
-  if (!(await terminal.confirm('Apply this plan?')))
-    throw new Failure('not_confirmed', 'Nothing was submitted.');
 }

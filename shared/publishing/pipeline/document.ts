@@ -52,6 +52,11 @@ export interface DocumentKind<Settings = unknown> {
   validate(document: unknown, circumstances: Circumstances<Settings>): Problem[];
   /** Names for what a valid document changes. Publications that share one run one after another. */
   entitiesOf(document: unknown): string[];
+  /**
+   * Set by a kind whose documents come in thousands. Two that share an entity must give the same group, such as
+   * their SKU.
+   */
+  bulkGroupOf?(document: unknown): string;
   /** An idempotency token in the document itself, which stands in for a missing publication id. */
   tokenOf?(document: unknown): string | undefined;
 }

@@ -12,6 +12,7 @@ export const retailKind: DocumentKind<RetailInput> = {
   setting: 'retail',
   validate,
   entitiesOf: (document) => wantedBy(retailSchema.parse(document)).map((wanted) => `retail:${idOf(wanted)}`),
+  bulkGroupOf: (document) => retailSchema.parse(document).sku,
 };
 
 /** Where the document states an attribute for a marketplace, or where it would. */

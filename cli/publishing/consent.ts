@@ -1,0 +1,25 @@
+import type { Guard } from '../../shared/api/publication-states.ts';
+import { Failure } from '../support/failure.ts';
+import type { Terminal } from '../support/terminal.ts';
+import { flagsFor } from './plan-text.ts';
+
+/** `details` is what `--json` prints beside the error. */
+export function refuseIfGuarded(needed: readonly Guard[], allow: readonly Guard[], details: object): void {
+  const missing = needed.filter((guard) => !allow.includes(guard));
+  if (missing.length === 0) return;
+  throw new Failure(
+    'not_allowed',
+    `Nothing was submitted. If this is meant, pass ${flagsFor(missing)}.`,
+    details,
+  );
+}
+
+export async function confirm(terminal: Terminal, question: string): Promise<void> {
+  if (!terminal.canAsk) {
+    throw new Failure(
+      'not_confirmed',
+      'Nothing was submitted, since there is no terminal to ask on. Pass --yes.',
+    );
+  }
+  if (!(await terminal.confirm(question))) throw new Failure('not_confirmed', 'Nothing was submitted.');
+}
