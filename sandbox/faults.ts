@@ -5,6 +5,7 @@ import type { Control, World } from './service.ts';
 const CHANCE = 'must be true, false or a probability from 0 to 1';
 const MINUTES = 'must be a number of minutes, zero or more';
 const chance = z.union([z.boolean(), z.number().check(z.gte(0, CHANCE), z.lte(1, CHANCE))], CHANCE);
+const minutes = z.number(MINUTES).check(z.gte(0, MINUTES));
 const flag = z.boolean('must be true or false');
 
 const faults = {
@@ -22,6 +23,8 @@ const faults = {
   repeatedEvents: chance,
   /** An event is held until the next tick, when the held ones come in any order. */
   shuffledEvents: chance,
+  /** A refund that was taken ends as `VALIDATION_FAILED`. */
+  failedRefunds: chance,
 };
 
 /** Points on which AWS's documents disagree or are silent, so that either side can be played. */
@@ -32,7 +35,17 @@ const switches = {
   tokensExpireOnUse: flag,
   renewalKeepsLicense: flag,
   /** How long after a purchase its buyer still looks unsubscribed. */
-  activationDelayMinutes: z.number(MINUTES).check(z.gte(0, MINUTES)),
+  activationDelayMinutes: minutes,
+  /** How long after an agreement expires its `Ended` event is sent and dated. */
+  endedDelayMinutes: minutes,
+  /** How long `Deprovisioned` follows `Ended`. Metering still closes an hour after the true end. */
+  deprovisionDelayMinutes: minutes,
+  /** GetEntitlements finds nothing by `LICENSE_ARN`, and the rows by account. */
+  entitlementsEmptyByLicense: flag,
+  resolveCustomerOmits: z.enum(
+    ['nothing', 'license', 'license-and-agreement'],
+    'must be "nothing", "license" or "license-and-agreement"',
+  ),
 };
 
 const schema = z.strictObject({ ...faults, ...switches });
@@ -50,11 +63,16 @@ const DEFAULTS: FaultSettings = {
   accessDenied: false,
   repeatedEvents: false,
   shuffledEvents: false,
+  failedRefunds: false,
   identicalResend: 'Success',
   strictFirstHour: true,
   tokensExpireOnUse: false,
   renewalKeepsLicense: false,
   activationDelayMinutes: 0,
+  endedDelayMinutes: 0,
+  deprovisionDelayMinutes: 0,
+  entitlementsEmptyByLicense: false,
+  resolveCustomerOmits: 'nothing',
 };
 
 /** What goes wrong on purpose, shared by every simulated service. */

@@ -1,7 +1,7 @@
 /** SearchAgreements. A proposer may combine any filters, as long as PartyType and AgreementType are there. */
 import * as z from 'zod/mini';
 import { AwsError, parseRequest } from '../aws-json.ts';
-import { type AgreementView, MAX_PAGE, pagingMembers, viewOf } from './agreements.ts';
+import { type AgreementView, endTimeBehavior, MAX_PAGE, pagingMembers, viewOf } from './agreements.ts';
 import type { Context } from './context.ts';
 import { Pages } from './paging.ts';
 import type { Agreement, Registry } from './registry.ts';
@@ -46,8 +46,8 @@ const FIELDS = new Map<string, Field>([
   ['Status', (it): string => it.status],
   ['InitialAgreementId', (it): string => it.initialAgreementId],
   ['LicenseArn', (it): string => it.licenseArn],
-  ['EndTimeBehaviorType', endTimeBehavior],
-  ['EndTimeBehaviorReasonCode', endTimeReason],
+  ['EndTimeBehaviorType', (it): string | undefined => endTimeBehavior(it)?.type],
+  ['EndTimeBehaviorReasonCode', (it): string | undefined => endTimeBehavior(it)?.reasonCode],
 ]);
 
 export function searchAgreements(context: Context, input: unknown): SearchAgreementsResult {
@@ -60,7 +60,7 @@ export function searchAgreements(context: Context, input: unknown): SearchAgreem
   const { sortBy = 'EndTime', sortOrder = 'ASCENDING' } = sort;
   const direction = sortOrder === 'ASCENDING' ? 1 : -1;
   const matches = candidates(registry, wanted)
-    .filter((agreement): boolean => tests.every((test): boolean => test(agreement)))
+    .filter((agreement): boolean => !agreement.resale && tests.every((test): boolean => test(agreement)))
     .sort((a, b): number => direction * (timeOf(a, sortBy) - timeOf(b, sortBy)));
 
   const page = new Pages([filters, sort]).take(matches, maxResults, nextToken);
@@ -70,8 +70,8 @@ export function searchAgreements(context: Context, input: unknown): SearchAgreem
         ...viewOf(context, agreement),
         lastUpdateTime: agreement.updatedAt / 1000,
         entitlements: [{ licenseArn: agreement.licenseArn }],
-        endTimeBehaviorType: endTimeBehavior(agreement),
-        endTimeBehaviorReasonCode: endTimeReason(agreement),
+        endTimeBehaviorType: endTimeBehavior(agreement)?.type,
+        endTimeBehaviorReasonCode: endTimeBehavior(agreement)?.reasonCode,
       }),
     ),
     nextToken: page.nextToken,
@@ -120,15 +120,6 @@ function candidates(registry: Registry, wanted: Map<string, string>): readonly A
 function timeOf(agreement: Agreement, which: string): number {
   if (which === 'EndTime') return agreement.endTime ?? Number.MAX_SAFE_INTEGER;
   return which === 'StartTime' ? agreement.startTime : agreement.updatedAt;
-}
-
-/** Nothing renews by itself here. */
-function endTimeBehavior({ status, endTime }: Agreement): string | undefined {
-  return status === 'ACTIVE' && endTime !== undefined ? 'EXPIRE' : undefined;
-}
-
-function endTimeReason(agreement: Agreement): string | undefined {
-  return endTimeBehavior(agreement) && 'NO_RENEWAL_TERM';
 }
 
 function invalid(reason: string, message: string): AwsError {

@@ -1,23 +1,21 @@
 /** DescribeAgreement and GetAgreementTerms. */
 import * as z from 'zod/mini';
 import { AwsError, parseRequest } from '../aws-json.ts';
+import { type AcceptedTerm, acceptedTerms } from './accepted-terms.ts';
 import type { Context } from './context.ts';
+import { contractCharges, currencyOf, formatMoney, total } from './money.ts';
 import { Pages } from './paging.ts';
-import type { Agreement, AgreementStatus } from './registry.ts';
+import { type Agreement, type AgreementStatus, acceptedAt } from './registry.ts';
 import { epochSeconds } from './time.ts';
 
-/** The sandbox counts units, not money. */
-const UNIT_PRICE = '1.00';
 export const MAX_PAGE = 50;
 
 export const pagingMembers = {
   maxResults: z.optional(z.int().check(z.gte(1), z.lte(MAX_PAGE))),
   nextToken: z.optional(z.string()),
 };
-const requestSchema = z.object({
-  agreementId: z.string().check(z.regex(/^[A-Za-z0-9_/-]{1,64}$/)),
-  ...pagingMembers,
-});
+export const agreementIdMember = z.string().check(z.regex(/^[A-Za-z0-9_/-]{1,64}$/));
+const requestSchema = z.object({ agreementId: agreementIdMember, ...pagingMembers });
 
 export interface AgreementView {
   agreementId: string;
@@ -32,22 +30,15 @@ export interface AgreementView {
   proposalSummary: { offerId: string; resources: { id: string; type: 'SaaSProduct' }[] };
 }
 
-interface Rate {
-  dimensionKey: string;
-  price: string;
+interface EndTimeBehavior {
+  type: 'RENEW' | 'EXPIRE';
+  reasonCode?: 'NO_RENEWAL_TERM';
+  renewalSummary?: { offerId: string };
 }
 
-interface AcceptedTerm {
-  legalTerm?: { type: string; documents: { type: string; version: string }[] };
-  usageBasedPricingTerm?: { type: string; currencyCode: string; rateCards: { rateCard: Rate[] }[] };
-  freeTrialPricingTerm?: { type: string; duration: string; grants: { dimensionKey: string }[] };
-  configurableUpfrontPricingTerm?: {
-    type: string;
-    currencyCode: string;
-    rateCards: { selector: { type: string; value: string }; rateCard: Rate[] }[];
-    configuration: { selectorValue: string; dimensions: { dimensionKey: string; dimensionValue: number }[] };
-  };
-  validityTerm?: { type: string; agreementDuration: string };
+export interface DescribeAgreementResult extends AgreementView {
+  estimatedCharges: { currencyCode: string; agreementValue: string };
+  endTimeBehavior: EndTimeBehavior | undefined;
 }
 
 export interface GetAgreementTermsResult {
@@ -64,7 +55,7 @@ export function viewOf({ registry, world }: Context, agreement: Agreement): Agre
     status: agreement.status,
     acceptor: { accountId: license.accountId },
     proposer: { accountId: world.accountId },
-    acceptanceTime: agreement.startTime / 1000,
+    acceptanceTime: acceptedAt(agreement) / 1000,
     startTime: agreement.startTime / 1000,
     endTime: epochSeconds(agreement.endTime),
     proposalSummary: {
@@ -74,72 +65,44 @@ export function viewOf({ registry, world }: Context, agreement: Agreement): Agre
   };
 }
 
-export function describeAgreement(context: Context, input: unknown): AgreementView {
-  return viewOf(context, find(context, parseRequest(requestSchema, input).agreementId));
+export function endTimeBehavior({
+  status,
+  endTime,
+  autoRenew,
+  offerId,
+}: Agreement): EndTimeBehavior | undefined {
+  if (status !== 'ACTIVE' || endTime === undefined) return undefined;
+  return autoRenew
+    ? { type: 'RENEW', renewalSummary: { offerId } }
+    : { type: 'EXPIRE', reasonCode: 'NO_RENEWAL_TERM' };
+}
+
+export function describeAgreement(context: Context, input: unknown): DescribeAgreementResult {
+  const agreement = proposedAgreement(context, parseRequest(requestSchema, input).agreementId);
+  const currencyCode = currencyOf(agreement);
+  const value = total(contractCharges(agreement).map(({ amount }): bigint => amount));
+  return {
+    ...viewOf(context, agreement),
+    estimatedCharges: { currencyCode, agreementValue: formatMoney(value, currencyCode) },
+    endTimeBehavior: endTimeBehavior(agreement),
+  };
 }
 
 export function getAgreementTerms(context: Context, input: unknown): GetAgreementTermsResult {
+  const { registry } = context;
   const { agreementId, maxResults = MAX_PAGE, nextToken } = parseRequest(requestSchema, input);
-  const page = new Pages(agreementId).take(
-    termsOf(context, find(context, agreementId)),
-    maxResults,
-    nextToken,
-  );
+  const agreement = proposedAgreement(context, agreementId);
+  const terms = acceptedTerms(agreement, registry.listingOf(registry.licenseOf(agreement)));
+  const page = new Pages(agreementId).take(terms, maxResults, nextToken);
   return { acceptedTerms: page.items, nextToken: page.nextToken };
 }
 
-function find({ registry }: Context, agreementId: string): Agreement {
+/** The Agreement API knows only what the caller proposed, which leaves out a reseller's sales. */
+export function proposedAgreement({ registry }: Context, agreementId: string): Agreement {
   const agreement = registry.agreements.get(agreementId);
-  if (agreement) return agreement;
+  if (agreement && !agreement.resale) return agreement;
   throw new AwsError('ResourceNotFoundException', 'The agreement does not exist.', 400, {
     resourceId: agreementId,
     resourceType: 'Agreement',
   });
-}
-
-function termsOf({ registry }: Context, agreement: Agreement): AcceptedTerm[] {
-  const { trial, termDays, entitlements } = agreement;
-  const priced = agreement.pricedDimensions ?? registry.listingOf(registry.licenseOf(agreement)).dimensions;
-  const terms: AcceptedTerm[] = [
-    { legalTerm: { type: 'LegalTerm', documents: [{ type: 'StandardEula', version: '2022-07-14' }] } },
-  ];
-  if (priced.length > 0) {
-    const rateCards = [{ rateCard: priced.map(rate) }];
-    terms.push({ usageBasedPricingTerm: { type: 'UsageBasedPricingTerm', currencyCode: 'USD', rateCards } });
-  }
-  if (trial) {
-    const grants = priced.map((dimensionKey): { dimensionKey: string } => ({ dimensionKey }));
-    terms.push({
-      freeTrialPricingTerm: { type: 'FreeTrialPricingTerm', duration: `P${trial.days}D`, grants },
-    });
-  }
-  if (Object.keys(entitlements).length > 0) terms.push(upfrontTerm(agreement));
-  if (termDays) terms.push({ validityTerm: { type: 'ValidityTerm', agreementDuration: `P${termDays}D` } });
-  return terms;
-}
-
-function upfrontTerm({ entitlements, termDays }: Agreement): AcceptedTerm {
-  const duration = termDays ? `P${termDays}D` : 'P12M';
-  return {
-    configurableUpfrontPricingTerm: {
-      type: 'ConfigurableUpfrontPricingTerm',
-      currencyCode: 'USD',
-      rateCards: [
-        { selector: { type: 'Duration', value: duration }, rateCard: Object.keys(entitlements).map(rate) },
-      ],
-      configuration: {
-        selectorValue: duration,
-        dimensions: Object.entries(entitlements).map(
-          ([dimensionKey, value]): { dimensionKey: string; dimensionValue: number } => ({
-            dimensionKey,
-            dimensionValue: typeof value === 'string' ? 1 : Math.ceil(Number(value)),
-          }),
-        ),
-      },
-    },
-  };
-}
-
-function rate(dimensionKey: string): Rate {
-  return { dimensionKey, price: UNIT_PRICE };
 }

@@ -52,7 +52,8 @@ export function getEntitlements(context: Context, input: unknown): GetEntitlemen
 
   const pages = new Pages([ProductCode, Filter], INVALID);
   const { items, nextToken } = pages.take(all, MaxResults, NextToken);
-  if (items.length === 0) return {};
+  if (items.length === 0 || (Filter.LICENSE_ARN && context.faults.settings.entitlementsEmptyByLicense))
+    return {};
   // AWS may answer with an empty page and a token. Here the first always is one, so no caller gets by on luck.
   if (NextToken === undefined) return { Entitlements: [], NextToken: pages.tokenAt(0) };
   return { Entitlements: items, NextToken: nextToken };
@@ -91,7 +92,8 @@ function entitlementsOf({ registry, world }: Context, license: License): Entitle
       CustomerAWSAccountId: license.accountId,
       LicenseArn: license.arn,
       Value: typed(value),
-      ExpirationDate: epochSeconds(agreement.endTime),
+      // One that has lapsed is still listed, with its date in the past.
+      ExpirationDate: epochSeconds(agreement.expiries?.[dimension] ?? agreement.endTime),
     }),
   );
 }

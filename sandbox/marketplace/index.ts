@@ -3,19 +3,25 @@ import { recogniseJson } from '../aws-json.ts';
 import type { Faults } from '../faults.ts';
 import type { Operation, SimulatedService, World } from '../service.ts';
 import { onTheWire, type SellerApis, sellerApis } from './apis.ts';
-import type { Bill, BillItem } from './bill.ts';
+import type { BillItem } from './bill.ts';
 import { type BuyerActions, buyerActions } from './buyer.ts';
 import { Chance } from './chance.ts';
 import { marketplaceControls } from './controls.ts';
-import { Lifecycle, type Timer } from './lifecycle.ts';
+import { type HistoryFilter, historyOf, type LicenseHistory } from './history.ts';
+import { Invoices } from './invoices.ts';
+import { Lifecycle } from './lifecycle.ts';
 import { type ListedProduct, type Listing, mergeListings } from './listings.ts';
 import { Metering } from './metering.ts';
 import { type Notice, Outbox } from './outbox.ts';
+import { type Refund, Refunds } from './refunds.ts';
 import { type Agreement, type License, Registry } from './registry.ts';
+import { type SellerActions, sellerActions } from './seller.ts';
+import { type Timer, Timers } from './timers.ts';
 import { type Token, Tokens } from './tokens.ts';
 
-export interface Marketplace extends SimulatedService, BuyerActions, SellerApis {
-  bill(): Bill;
+export interface Marketplace extends SimulatedService, BuyerActions, SellerActions, SellerApis {
+  /** What truly happened to each licence, whatever the seller was told. */
+  history(filter?: HistoryFilter): LicenseHistory[];
 }
 
 export interface MarketplaceOptions {
@@ -36,6 +42,7 @@ interface Snapshot {
   timers: Timer[];
   held: Notice[];
   bill: BillItem[];
+  refunds?: Refund[];
 }
 
 export function createMarketplace({ world, faults, products, saved }: MarketplaceOptions): Marketplace {
@@ -44,23 +51,35 @@ export function createMarketplace({ world, faults, products, saved }: Marketplac
   const registry = new Registry(listings, state.licenses, state.agreements);
   const context = { world, faults, registry, chance: new Chance(world, state.serial) };
   const outbox = new Outbox(context, state.held);
-  const lifecycle = new Lifecycle(context, outbox, state.timers);
+  const timers = new Timers(state.timers);
+  const lifecycle = new Lifecycle(context, outbox, timers);
   const tokens = new Tokens(context, state.tokens);
   const metering = new Metering(context, state.bill);
   const buyer = buyerActions(context, lifecycle, tokens);
-  const apis = sellerApis(context, lifecycle, tokens, metering);
+  const invoices = new Invoices(context, metering);
+  const refunds = new Refunds(context, invoices, outbox, state.refunds ?? []);
+  const catchUp = (): void => {
+    lifecycle.catchUp();
+    refunds.catchUp();
+  };
+  const parts = { outbox, tokens, metering, invoices, refunds, catchUp };
+  const seller = sellerActions(context, parts);
+  const apis = sellerApis(context, parts);
   const wire = onTheWire(apis);
-  const bill = (): Bill => metering.bill();
 
   return {
     ...buyer,
     ...apis,
-    bill,
+    ...seller,
+    history(filter = {}): LicenseHistory[] {
+      catchUp();
+      return historyOf(registry, filter);
+    },
     name: 'marketplace',
-    controls: marketplaceControls(buyer, listings, bill),
+    controls: marketplaceControls(buyer, seller, listings),
     recognise: (call): Operation | undefined => recogniseJson(wire, call),
     tick(): void {
-      lifecycle.catchUp();
+      catchUp();
       outbox.release();
     },
     snapshot: (): Snapshot => ({
@@ -70,9 +89,10 @@ export function createMarketplace({ world, faults, products, saved }: Marketplac
       licenses: [...registry.licenses.values()],
       agreements: [...registry.agreements.values()],
       tokens: [...tokens.issued],
-      timers: lifecycle.timers,
+      timers: timers.pending,
       held: outbox.held,
       bill: metering.items(),
+      refunds: refunds.all,
     }),
   };
 }

@@ -1,35 +1,30 @@
 import { HttpError } from '../service.ts';
+import { Announcer } from './announcer.ts';
 import type { Context } from './context.ts';
-import { Notices } from './notices.ts';
+import { invalidInput } from './control-input.ts';
+import { contractOf, startOf, type Terms, termsOf, trialOf } from './order-terms.ts';
 import { type Amendment, type Change, listingFor, type Order, type Succession } from './orders.ts';
 import type { Notice, Outbox } from './outbox.ts';
-import { type Agreement, inTrial, type License, lastHourEndsAt } from './registry.ts';
-import { DAY_MS, MINUTE_MS } from './time.ts';
+import { type Agreement, hasStarted, inTrial, type License } from './registry.ts';
+import { DAY_MS, iso, MINUTE_MS } from './time.ts';
+import type { Timer, Timers } from './timers.ts';
 
-const DEFAULT_TRIAL_DAYS = 14;
-const DEFAULT_CONTRACT_DAYS = 365;
 /** Licences live in an account of AWS's, not the buyer's. */
 const LICENSE_PREFIX = 'arn:aws:license-manager::444455556666:license:l-';
+const RENEWAL_REMINDER_DAYS = [180, 120, 90, 60, 30];
 
-export interface Timer {
-  at: number;
-  agreementId: string;
-  does: 'convert' | 'expire' | 'close';
-}
-
-type Terms = Pick<Agreement, 'offerId' | 'termDays' | 'trial' | 'entitlements' | 'pricedDimensions'>;
+type Sale = Terms & Pick<Agreement, 'offerId' | 'trial' | 'resale' | 'bookedAt'>;
 
 /** All that happens to an agreement, by the buyer's doing or with time. */
 export class Lifecycle {
-  /** Soonest first. */
-  readonly timers: Timer[];
   readonly #context: Context;
-  readonly #outbox: Outbox;
+  readonly #timers: Timers;
+  readonly #announcer: Announcer;
 
-  constructor(context: Context, outbox: Outbox, timers: Timer[]) {
+  constructor(context: Context, outbox: Outbox, timers: Timers) {
     this.#context = context;
-    this.#outbox = outbox;
-    this.timers = timers;
+    this.#timers = timers;
+    this.#announcer = new Announcer(context, outbox, timers);
   }
 
   find(agreementId: string): Agreement {
@@ -44,82 +39,56 @@ export class Lifecycle {
 
   purchase(order: Order): Agreement {
     const { chance, faults, registry, world } = this.#context;
-    const listing = listingFor(registry, order);
+    const listing = listingFor(registry, order.product);
     const now = world.now();
-    const entitlements = { ...order.entitlements };
-    const trialDays = order.trialDays ?? (order.freeTrial ? DEFAULT_TRIAL_DAYS : undefined);
-    const visibleAt = now + faults.settings.activationDelayMinutes * MINUTE_MS;
-    const license = this.#grant(listing.productCode, order.accountId ?? chance.accountId(), visibleAt);
+    const start = startOf(order, now);
+    const terms = { ...termsOf(order, listing, start), trial: trialOf(order, start) };
+    const visibleAt = start + faults.settings.activationDelayMinutes * MINUTE_MS;
+    const license =
+      this.#licenseTakenOver(order, listing.productCode, start) ??
+      this.#grant(listing.productCode, order.accountId ?? chance.accountId(), start, visibleAt);
     const agreement = this.#agree(license, {
-      offerId: `offer-${chance.hex(13)}`,
-      termDays: order.termDays ?? (Object.keys(entitlements).length > 0 ? DEFAULT_CONTRACT_DAYS : undefined),
-      trial: trialDays === undefined ? undefined : { days: trialDays, endsAt: now + trialDays * DAY_MS },
-      entitlements,
-      pricedDimensions: order.pricedDimensions,
+      ...terms,
+      offerId: order.offerId ?? `offer-${chance.hex(13)}`,
+      resale: order.resale,
+      bookedAt: start > now ? now : undefined,
     });
-    this.#tell(order, agreement, now, (say): Notice[] => [
-      say.agreed('NEW'),
-      say.license('Updated'),
-      ...say.sns('subscribe-success'),
-      ...say.sns('entitlement-updated'),
-    ]);
+    if (order.notify === false) return agreement;
+    this.#announcer.tell(agreement, now, (say): Notice[] => [say.agreed('NEW')]);
+    if (start > now) this.#timers.set('start', agreement.id, start);
+    else this.#announcer.started(agreement, now, true);
     return agreement;
   }
 
   cancel(agreementId: string, change: Change): Agreement {
-    const agreement = this.#active(agreementId);
+    const agreement = this.#endable(agreementId);
     this.#leave(agreement, 'CANCELLED', this.#context.world.now(), change);
     return agreement;
   }
 
   /** Ends an agreement and starts the one that follows it. */
   succeed(agreementId: string, intent: 'RENEW' | 'REPLACE', change: Succession): Agreement {
-    const { chance, faults, registry, world } = this.#context;
-    const old = this.#active(agreementId);
-    const now = world.now();
-    const oldLicense = registry.licenseOf(old);
-    const sameLicense = change.sameLicense ?? faults.settings.renewalKeepsLicense;
-    const license = sameLicense ? oldLicense : this.#grant(oldLicense.productCode, oldLicense.accountId, now);
-    end(old, intent === 'RENEW' ? 'RENEWED' : 'REPLACED', now);
-    if (!sameLicense) {
-      oldLicense.deprovisionedAt = now;
-      oldLicense.successorArn = license.arn;
-    }
-    const terms = {
-      offerId: intent === 'RENEW' ? old.offerId : `offer-${chance.hex(13)}`,
-      termDays: old.termDays,
-      entitlements: { ...(change.entitlements ?? old.entitlements) },
-      pricedDimensions: old.pricedDimensions,
-    };
-    const agreement = this.#agree(license, terms, old);
-    this.#tell(change, old, now, (say): Notice[] =>
-      sameLicense ? [say.ended()] : [say.ended(), say.license('Deprovisioned')],
-    );
-    this.#tell(change, agreement, now, (say): Notice[] => [
-      say.agreed(intent),
-      say.license('Updated'),
-      ...(intent === 'REPLACE' ? say.sns('subscribe-success') : []),
-      ...say.sns('entitlement-updated'),
-    ]);
-    return agreement;
+    const old = this.#endable(agreementId);
+    const now = this.#context.world.now();
+    if (hasStarted(old, now)) return this.#succeed(old, intent, now, change);
+    throw new HttpError(409, 'not_started', `Agreement ${agreementId} starts at ${iso(old.startTime)}.`);
   }
 
   amend(agreementId: string, change: Amendment): Agreement {
     const agreement = this.#active(agreementId);
-    agreement.entitlements = { ...change.entitlements };
-    agreement.updatedAt = this.#context.world.now();
-    this.#tell(change, agreement, agreement.updatedAt, (say): Notice[] => [
-      say.agreed('AMEND'),
-      say.license('Updated'),
-      ...say.sns('entitlement-updated'),
-    ]);
+    const contract = contractOf(change.entitlements, change);
+    const { entitlements, expiries, earlierContracts = [] } = agreement;
+    const now = this.#context.world.now();
+    agreement.earlierContracts = [...earlierContracts, { entitlements, expiries, until: now }];
+    Object.assign(agreement, contract, { updatedAt: now });
+    if (change.notify !== false) this.#announcer.amended(agreement, now);
     return agreement;
   }
 
   convert(agreementId: string, change: Change): Agreement {
     const agreement = this.#active(agreementId);
     const now = this.#context.world.now();
-    if (!agreement.trial || !inTrial(agreement, now)) {
+    if (!agreement.trial || !hasStarted(agreement, now) || !inTrial(agreement, now)) {
       throw new HttpError(409, 'not_in_trial', `Agreement ${agreementId} is not in a free trial.`);
     }
     agreement.trial.endsAt = now;
@@ -129,7 +98,7 @@ export class Lifecycle {
 
   advisory(agreementId: string, resolved: boolean): Agreement {
     const agreement = this.find(agreementId);
-    this.#tell({}, agreement, this.#context.world.now(), (say): Notice[] => [
+    this.#announcer.tell(agreement, this.#context.world.now(), (say): Notice[] => [
       say.advisory(resolved ? 'Resolved' : 'Issued'),
     ]);
     return agreement;
@@ -138,14 +107,20 @@ export class Lifecycle {
   /** Each thing happens at its own time, however far the clock has jumped. */
   catchUp(): void {
     const now = this.#context.world.now();
-    for (let timer = this.timers[0]; timer && timer.at <= now; timer = this.timers[0]) {
-      this.timers.shift();
-      const agreement = this.find(timer.agreementId);
-      if (timer.does === 'close') this.#close(agreement, timer.at);
-      else if (agreement.status !== 'ACTIVE') continue;
-      else if (timer.does === 'expire') this.#leave(agreement, 'EXPIRED', timer.at, {});
-      else if (agreement.trial?.endsAt === timer.at) this.#converted(agreement, timer.at, {});
-    }
+    for (let timer = this.#timers.takeDue(now); timer; timer = this.#timers.takeDue(now)) this.#run(timer);
+  }
+
+  #run({ does, agreementId, at }: Timer): void {
+    const agreement = this.find(agreementId);
+    if (does === 'close') this.#announcer.closed(agreement, at);
+    else if (does === 'tell-ended' || does === 'tell-deprovisioned')
+      this.#announcer.tellEnd(does, agreement, at);
+    else if (agreement.status !== 'ACTIVE') return;
+    else if (does === 'start') this.#announcer.started(agreement, at, true);
+    else if (does === 'remind') this.#announcer.tell(agreement, at, (say): Notice[] => say.ending());
+    else if (does === 'expire' && agreement.autoRenew) this.#succeed(agreement, 'RENEW', at, {});
+    else if (does === 'expire') this.#leave(agreement, 'EXPIRED', at, {});
+    else if (agreement.trial?.endsAt === at) this.#converted(agreement, at, {});
   }
 
   #active(agreementId: string): Agreement {
@@ -158,81 +133,119 @@ export class Lifecycle {
     );
   }
 
-  #grant(productCode: string, accountId: string, visibleAt: number): License {
-    const { chance, registry, world } = this.#context;
+  /** As at AWS, an agreement cannot end early while another is booked to take over its licence. */
+  #endable(agreementId: string): Agreement {
+    const agreement = this.#active(agreementId);
+    const booked = this.#activeOn(agreement.licenseArn).at(-1) ?? agreement;
+    if (booked === agreement) return agreement;
+    throw new HttpError(
+      409,
+      'renewal_booked',
+      `Agreement ${booked.id} is booked on the licence of ${agreementId}. Cancel that one first.`,
+    );
+  }
+
+  #activeOn(licenseArn: string): Agreement[] {
+    return this.#context.registry
+      .agreementsOf(licenseArn)
+      .filter(({ status }): boolean => status === 'ACTIVE');
+  }
+
+  #licenseTakenOver(
+    { sameLicenseAs, accountId }: Order,
+    productCode: string,
+    start: number,
+  ): License | undefined {
+    if (sameLicenseAs === undefined) return undefined;
+    const earlier = this.#endable(sameLicenseAs);
+    const license = this.#context.registry.licenseOf(earlier);
+    if (license.productCode !== productCode || license.accountId !== (accountId ?? license.accountId)) {
+      throw invalidInput('sameLicenseAs must name an agreement of the same product and account.');
+    }
+    if (earlier.endTime === undefined || earlier.autoRenew) {
+      throw invalidInput(
+        'sameLicenseAs must name an agreement that has an end and does not renew by itself.',
+      );
+    }
+    if (start >= earlier.endTime && start <= earlier.endTime + MINUTE_MS) return license;
+    throw invalidInput(
+      `With sameLicenseAs, startsAt must be ${iso(earlier.endTime)} or up to a minute later.`,
+    );
+  }
+
+  #grant(productCode: string, accountId: string, startsAt: number, visibleAt: number): License {
+    const { chance, registry } = this.#context;
     const [earlier] = registry.licensesOfAccount(productCode, accountId);
     const license = {
       arn: LICENSE_PREFIX + chance.hex(32),
       productCode,
       accountId,
       customerIdentifier: earlier?.customerIdentifier ?? `C${chance.hex(12)}`,
-      startsAt: world.now(),
+      startsAt,
       visibleAt,
     };
     registry.addLicense(license);
     return license;
   }
 
-  #agree(license: License, terms: Terms, previous?: Agreement): Agreement {
-    const { chance, registry, world } = this.#context;
-    const now = world.now();
+  #agree(license: License, sale: Sale, previous?: Agreement): Agreement {
+    const { chance, registry } = this.#context;
+    const { startTime, endTime, trial, autoRenew } = sale;
     const id = `agmt-${chance.hex(25)}`;
     const agreement: Agreement = {
-      ...terms,
+      ...sale,
       id,
       licenseArn: license.arn,
       initialAgreementId: previous?.initialAgreementId ?? id,
       previousAgreementId: previous?.id,
       status: 'ACTIVE',
-      startTime: now,
-      endTime: terms.termDays === undefined ? undefined : now + terms.termDays * DAY_MS,
-      updatedAt: now,
+      updatedAt: sale.bookedAt ?? startTime,
     };
     registry.addAgreement(agreement);
     // Expiry comes first, so that a trial as long as its agreement does not convert.
-    if (agreement.endTime !== undefined)
-      this.#schedule({ at: agreement.endTime, agreementId: id, does: 'expire' });
-    if (agreement.trial) this.#schedule({ at: agreement.trial.endsAt, agreementId: id, does: 'convert' });
+    if (endTime !== undefined) this.#timers.set('expire', id, endTime);
+    if (trial) this.#timers.set('convert', id, trial.endsAt);
+    if (autoRenew && endTime !== undefined) {
+      const reminders = RENEWAL_REMINDER_DAYS.map((days): number => endTime - days * DAY_MS);
+      for (const at of reminders) if (at > startTime) this.#timers.set('remind', id, at);
+    }
+    return agreement;
+  }
+
+  #succeed(old: Agreement, intent: 'RENEW' | 'REPLACE', time: number, change: Succession): Agreement {
+    const { chance, faults, registry } = this.#context;
+    const oldLicense = registry.licenseOf(old);
+    const { productCode, accountId } = oldLicense;
+    const terms = termsOf(change, registry.listingOf(oldLicense), time, old);
+    const sameLicense = change.sameLicense ?? faults.settings.renewalKeepsLicense;
+    const license = sameLicense ? oldLicense : this.#grant(productCode, accountId, time, time);
+    end(old, intent === 'RENEW' ? 'RENEWED' : 'REPLACED', time);
+    if (!sameLicense) {
+      oldLicense.deprovisionedAt = time;
+      oldLicense.successorArn = license.arn;
+    }
+    const offerId = change.offerId ?? (intent === 'RENEW' ? old.offerId : `offer-${chance.hex(13)}`);
+    const agreement = this.#agree(license, { ...terms, offerId, resale: old.resale }, old);
+    if (change.notify === false) return agreement;
+    this.#announcer.ended(old, time);
+    this.#announcer.tell(agreement, time, (say): Notice[] => [say.agreed(intent)]);
+    this.#announcer.started(agreement, time, intent === 'REPLACE');
     return agreement;
   }
 
   #converted(agreement: Agreement, time: number, change: Change): void {
     agreement.updatedAt = time;
-    this.#tell(change, agreement, time, (say): Notice[] => [say.trialConverted()]);
+    if (change.notify !== false)
+      this.#announcer.tell(agreement, time, (say): Notice[] => [say.trialConverted()]);
   }
 
+  /** A licence lasts while any agreement on it is in force or booked. */
   #leave(agreement: Agreement, status: 'CANCELLED' | 'EXPIRED', time: number, change: Change): void {
-    const license = this.#context.registry.licenseOf(agreement);
     end(agreement, status, time);
-    license.deprovisionedAt = time;
-    this.#tell(change, agreement, time, (say): Notice[] => [
-      say.ended(),
-      say.license('Deprovisioned'),
-      ...(this.#buyerStays(license) ? [] : say.sns('unsubscribe-pending')),
-      ...say.sns('entitlement-updated'),
-    ]);
-    if (change.notify === false) return;
-    this.#schedule({ at: lastHourEndsAt(license), agreementId: agreement.id, does: 'close' });
-  }
-
-  #close(agreement: Agreement, time: number): void {
-    if (this.#buyerStays(this.#context.registry.licenseOf(agreement))) return;
-    this.#tell({}, agreement, time, (say): Notice[] => say.sns('unsubscribe-success'));
-  }
-
-  /** SNS speaks of buyers, not licences: it calls nobody gone who holds a licence that outlasts this one. */
-  #buyerStays(license: License): boolean {
-    return this.#context.registry
-      .licensesOfAccount(license.productCode, license.accountId)
-      .some((other): boolean => lastHourEndsAt(other) > lastHourEndsAt(license));
-  }
-
-  #schedule(timer: Timer): void {
-    this.timers.splice(this.timers.findLastIndex(({ at }): boolean => at <= timer.at) + 1, 0, timer);
-  }
-
-  #tell(change: Change, agreement: Agreement, time: number, compose: (say: Notices) => Notice[]): void {
-    if (change.notify !== false) this.#outbox.send(compose(new Notices(this.#context, agreement, time)));
+    if (this.#activeOn(agreement.licenseArn).length === 0) {
+      this.#context.registry.licenseOf(agreement).deprovisionedAt = time;
+    }
+    if (change.notify !== false) this.#announcer.ended(agreement, time);
   }
 }
 

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 
 export type Identity = 'license' | 'account' | 'customer-identifier';
+/** Both of the legacy topics, neither, or the one named. */
+type Topics = boolean | 'subscription' | 'entitlement';
 
 /** What the simulation reads of a configured product. */
 export interface ListedProduct {
@@ -8,7 +10,7 @@ export interface ListedProduct {
   readonly productCode: string;
   readonly productId?: string | undefined;
   readonly identity: Identity;
-  readonly legacySns: boolean;
+  readonly legacySns: Topics;
   readonly dimensions: Readonly<Record<string, { readonly overageOf?: string | undefined }>>;
 }
 
@@ -19,7 +21,7 @@ export interface Listing {
   productId: string;
   /** A product that is new since June 2026 has no other identity mode, and no customer identifiers. */
   licenseOnly: boolean;
-  legacySns: boolean;
+  legacySns: Topics;
   dimensions: string[];
   /** The contract dimensions that cover metered ones. */
   entitlements: string[];

@@ -1,7 +1,7 @@
 import { AwsError } from '../aws-json.ts';
 import { type Bill, type BillItem, totalsOf } from './bill.ts';
 import type { Context } from './context.ts';
-import { inTrial, type License, lastHourEndsAt } from './registry.ts';
+import { append, inTrial, type License, lastHourEndsAt, wasProvisioned } from './registry.ts';
 import { DAY_MS, HOUR_MS, iso, startOfHour } from './time.ts';
 import { readUsageRequest, tagSetKey, type Usage, type WireRecord } from './usage-request.ts';
 
@@ -23,14 +23,19 @@ export interface BatchMeterUsageResult {
 export class Metering {
   readonly #context: Context;
   readonly #slots = new Map<string, BillItem>();
+  readonly #itemsByAgreement = new Map<string, BillItem[]>();
 
   constructor(context: Context, items: readonly BillItem[]) {
     this.#context = context;
-    for (const item of items) this.#slots.set(slotOf(item), item);
+    for (const item of items) this.#keep(item);
   }
 
   items(): BillItem[] {
     return [...this.#slots.values()];
+  }
+
+  itemsOf(agreementId: string): readonly BillItem[] {
+    return this.#itemsByAgreement.get(agreementId) ?? [];
   }
 
   bill(): Bill {
@@ -93,7 +98,9 @@ export class Metering {
     ) {
       throw new AwsError('InvalidUsageDimensionException', "A dimension is not one of the product's.");
     }
-    const open = licenses.filter((license): boolean => this.#isOpen(license, identity !== 'license'));
+    const open = licenses
+      .filter((license): boolean => this.#isOpen(license, identity !== 'license'))
+      .sort((a, b): number => a.startsAt - b.startsAt);
     const payer =
       open.findLast((license): boolean => lives(license, license.startsAt, time)) ??
       open.find(
@@ -107,7 +114,7 @@ export class Metering {
   /** To a record that names a buyer rather than a licence, a renewal is no break in the subscription. */
   #isOpen(license: License, followRenewals: boolean): boolean {
     const now = this.#context.world.now();
-    if (now < license.visibleAt) return false;
+    if (now < license.visibleAt || !wasProvisioned(license, now)) return false;
     if (now < lastHourEndsAt(license)) return true;
     if (!followRenewals || license.successorArn === undefined) return false;
     return this.#isOpen(this.#context.registry.licenseOf({ licenseArn: license.successorArn }), true);
@@ -118,14 +125,18 @@ export class Metering {
     const result = { UsageRecord: usage.wire, MeteringRecordId: chance.uuid() };
     if (!payer) return { ...result, Status: 'CustomerNotSubscribed' };
     const item = this.#itemFor(usage, payer, result.MeteringRecordId);
-    const slot = slotOf(item);
-    const first = this.#slots.get(slot);
+    const first = this.#slots.get(slotOf(item));
     if (!first) {
-      this.#slots.set(slot, item);
+      this.#keep(item);
       return { ...result, Status: 'Success' };
     }
     if (contentOf(first) !== contentOf(item)) return { ...result, Status: 'DuplicateRecord' };
     return { ...result, MeteringRecordId: first.meteringRecordId, Status: faults.settings.identicalResend };
+  }
+
+  #keep(item: BillItem): void {
+    this.#slots.set(slotOf(item), item);
+    append(this.#itemsByAgreement, item.agreementId, item);
   }
 
   #itemFor(usage: Usage, license: License, meteringRecordId: string): BillItem {

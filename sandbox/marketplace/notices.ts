@@ -1,10 +1,12 @@
 import type { Context } from './context.ts';
 import type { Listing } from './listings.ts';
-import type { Notice } from './outbox.ts';
-import { type Agreement, inTrial, type License } from './registry.ts';
-import { iso } from './time.ts';
+import { busEvent, type Notice } from './outbox.ts';
+import { type Agreement, acceptedAt, contractsOf, hasContract, inTrial, type License } from './registry.ts';
+import { DAY_MS, iso } from './time.ts';
 
 const TOPIC_PREFIX = 'arn:aws:sns:us-east-1:287250355862:aws-mp';
+const RESELLER = { accountId: '777788889999', name: 'Example Reseller' };
+const RESALE_AUTHORIZATION = 'resaleauthz-examplereseller';
 const NO_END = '9999-01-01T00:00:00Z';
 
 type SnsAction = 'subscribe-success' | 'unsubscribe-pending' | 'unsubscribe-success' | 'entitlement-updated';
@@ -26,24 +28,47 @@ export class Notices {
   }
 
   agreed(intent: 'NEW' | 'RENEW' | 'REPLACE' | 'AMEND'): Notice {
-    const { id, status, startTime, endTime, previousAgreementId, offerId } = this.#agreement;
-    return this.#event(`Purchase Agreement ${intent === 'AMEND' ? 'Amended' : 'Created'} - Proposer`, {
+    const { id, status, startTime, endTime, previousAgreementId, autoRenew, resale } = this.#agreement;
+    const amended = intent === 'AMEND';
+    return this.#agreementEvent(amended ? 'Amended' : 'Created', {
       agreement: {
         id,
         intent,
         status,
-        acceptanceTime: iso(startTime),
+        acceptanceTime: iso(acceptedAt(this.#agreement)),
+        ...(amended && resale && { amendmentTime: iso(this.#time) }),
         startTime: iso(startTime),
         endTime: endTime === undefined ? NO_END : iso(endTime),
         ...(previousAgreementId && { previousAgreementId }),
       },
-      offer: { id: offerId },
+      ...(autoRenew && intent !== 'NEW' && { product: this.#product() }),
     });
   }
 
   ended(): Notice {
     const { id, status } = this.#agreement;
-    return this.#event('Purchase Agreement Ended - Proposer', { agreement: { id, status } });
+    return this.#agreementEvent('Ended', { agreement: { id, status } });
+  }
+
+  /** Of a coming automatic renewal. Only the proposer hears of it. */
+  ending(): Notice[] {
+    const { id, status, startTime, endTime, resale } = this.#agreement;
+    if (resale || endTime === undefined) return [];
+    const agreement = {
+      id,
+      startTime: iso(startTime),
+      endTime: iso(endTime),
+      status,
+      daysBeforeEndTime: Math.round((endTime - this.#time) / DAY_MS),
+      autoRenewalEnabled: true,
+    };
+    const renewalSummary = { lockoutStartTime: null, disabledBy: null };
+    return [this.#agreementEvent('Ending', { agreement, renewalSummary, product: this.#product() })];
+  }
+
+  adjustment(outcome: 'Completed' | 'Failed', detail: Record<string, unknown>): Notice {
+    const detailType = `Purchase Agreement Billing Adjustment ${outcome} - Proposer`;
+    return this.#bareEvent(detailType, [], detail);
   }
 
   license(change: 'Updated' | 'Deprovisioned'): Notice {
@@ -70,8 +95,8 @@ export class Notices {
   sns(action: SnsAction): Notice[] {
     const { legacySns, productCode } = this.#listing;
     const topic = action === 'entitlement-updated' ? 'entitlement' : 'subscription';
-    const contract = Object.keys(this.#agreement.entitlements).length > 0;
-    if (!legacySns || (topic === 'entitlement' && !contract)) return [];
+    if (legacySns !== true && legacySns !== topic) return [];
+    if (topic === 'entitlement' && !contractsOf(this.#agreement).some(hasContract)) return [];
     const message = {
       action,
       // The identifier can come padded, so here it always does.
@@ -87,27 +112,44 @@ export class Notices {
     ];
   }
 
-  #event(detailType: string, detail: Record<string, unknown>): Notice {
-    const { chance, world } = this.#context;
-    return {
-      event: {
-        version: '0',
-        id: chance.uuid(),
-        'detail-type': detailType,
-        source: 'aws.agreement-marketplace',
-        account: world.accountId,
-        time: `${iso(this.#time).slice(0, 19)}Z`,
-        region: 'us-east-1',
-        resources: [`arn:aws:aws-marketplace::aws:agreement:${this.#agreement.id}`],
-        detail: {
-          requestId: chance.uuid(),
-          catalog: 'AWSMarketplace',
-          agreement: { id: this.#agreement.id },
-          acceptor: { accountId: this.#license.accountId },
-          proposer: { accountId: world.accountId },
-          ...detail,
-        },
-      },
+  #product(): { id: string; title: string } {
+    return { id: this.#listing.productId, title: this.#listing.name };
+  }
+
+  #agreementEvent(change: string, detail: Record<string, unknown>): Notice {
+    const { offerId, resale } = this.#agreement;
+    const common = { ...detail, offer: { id: offerId } };
+    if (!resale) return this.#event(`Purchase Agreement ${change} - Proposer`, common);
+    const { accountId } = this.#context.world;
+    const resaleAuthorization = {
+      id: RESALE_AUTHORIZATION,
+      arn: `arn:aws:aws-marketplace:us-east-1:${accountId}:AWSMarketplace/ResaleAuthorization/${RESALE_AUTHORIZATION}`,
+      name: 'Sales through Example Reseller',
+      issuer: { accountId, name: null },
+      recipient: RESELLER,
     };
+    return this.#event(`Purchase Agreement ${change} - Manufacturer`, {
+      ...common,
+      product: this.#product(),
+      issuedAuthorization: { resaleAuthorization },
+    });
+  }
+
+  #event(detailType: string, detail: Record<string, unknown>): Notice {
+    const { id, resale } = this.#agreement;
+    return this.#bareEvent(detailType, [`arn:aws:aws-marketplace::aws:agreement:${id}`], {
+      acceptor: { accountId: this.#license.accountId },
+      proposer: { accountId: resale ? RESELLER.accountId : this.#context.world.accountId },
+      ...detail,
+    });
+  }
+
+  #bareEvent(detailType: string, resources: string[], detail: Record<string, unknown>): Notice {
+    return busEvent(this.#context, this.#time, {
+      source: 'aws.agreement-marketplace',
+      'detail-type': detailType,
+      resources,
+      detail: { catalog: 'AWSMarketplace', agreement: { id: this.#agreement.id }, ...detail },
+    });
   }
 }

@@ -1,4 +1,4 @@
-/** What a buyer can ask for. */
+/** What a buyer can ask for. Times are ISO 8601, and amounts are decimal strings. */
 import { invalidInput } from './control-input.ts';
 import type { Listing } from './listings.ts';
 import type { Entitlements, Registry } from './registry.ts';
@@ -8,45 +8,57 @@ export interface Change {
   notify?: boolean | undefined;
 }
 
-export interface Order extends Change {
+/** The terms of the offer that a buyer accepts. */
+export interface Offer extends Change {
+  offerId?: string | undefined;
+  termDays?: number | undefined;
+  /** The exact end, in place of `termDays`. */
+  endsAt?: string | undefined;
+  autoRenew?: boolean | undefined;
+  entitlements?: Entitlements | undefined;
+  /** For entitlements that lapse while the agreement goes on. */
+  entitlementsExpireAt?: Record<string, string> | undefined;
+  pricedDimensions?: string[] | undefined;
+  currency?: string | undefined;
+  /** Of a metered unit, by dimension. The others cost 1.00. */
+  prices?: Record<string, string> | undefined;
+  /** Of a unit of each entitlement, for the whole term. The others cost 1.00. */
+  contractPrices?: Record<string, string> | undefined;
+  /** Makes the contract a fixed term, which grants the entitlements for this one price. */
+  fixedPrice?: string | undefined;
+  /** Makes the contract a fixed term that is paid in instalments. */
+  paymentSchedule?: { date: string; amount: string }[] | undefined;
+}
+
+export interface Order extends Offer {
   /** The name or the product code. */
   product: string;
   accountId?: string | undefined;
   freeTrial?: boolean | undefined;
   trialDays?: number | undefined;
-  termDays?: number | undefined;
-  entitlements?: Entitlements | undefined;
-  pricedDimensions?: string[] | undefined;
+  /** A reseller makes the sale, and those that follow it. */
+  resale?: boolean | undefined;
+  /** Books the agreement ahead. */
+  startsAt?: string | undefined;
+  /** The agreement whose licence one booked ahead takes over. */
+  sameLicenseAs?: string | undefined;
 }
 
-export interface Succession extends Change {
+/** What it leaves out stays as in the agreement that it follows. */
+export interface Succession extends Offer {
   sameLicense?: boolean | undefined;
-  entitlements?: Entitlements | undefined;
 }
 
-export interface Amendment extends Change {
+export interface Amendment extends Change, Pick<Offer, 'entitlementsExpireAt'> {
   entitlements: Entitlements;
 }
 
-/** The product that an order names, if the order makes sense for it. */
-export function listingFor(
-  registry: Registry,
-  { product, pricedDimensions = [], freeTrial, trialDays }: Order,
-): Listing {
+export function listingFor(registry: Registry, product: string): Listing {
   const listings = [...registry.listings.values()];
   const listing = listings.find(
     ({ name, productCode }): boolean => name === product || productCode === product,
   );
-  if (!listing) {
-    const names = listings.map(({ name }): string => name).join(', ');
-    throw invalidInput(`product "${product}" is not listed. Use one of: ${names}.`);
-  }
-  const unknown = pricedDimensions.find((dimension): boolean => !listing.dimensions.includes(dimension));
-  if (unknown !== undefined) {
-    throw invalidInput(`pricedDimensions holds "${unknown}". Use any of: ${listing.dimensions.join(', ')}.`);
-  }
-  if (freeTrial === false && trialDays !== undefined) {
-    throw invalidInput('trialDays is set although freeTrial is false. Leave one of them out.');
-  }
-  return listing;
+  if (listing) return listing;
+  const names = listings.map(({ name }): string => name).join(', ');
+  throw invalidInput(`product "${product}" is not listed. Use one of: ${names}.`);
 }

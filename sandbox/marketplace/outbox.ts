@@ -1,9 +1,27 @@
 import type { BusEvent } from '../service.ts';
 import type { Context } from './context.ts';
+import { iso } from './time.ts';
 
 export type Notice = { event: BusEvent } | { topicArn: string; message: string };
 
 type Surroundings = Omit<Context, 'registry'>;
+
+type EventContent = Pick<BusEvent, 'source' | 'detail-type' | 'resources'> & { detail: object };
+
+/** Puts an event in EventBridge's envelope, which keeps whole seconds only. */
+export function busEvent({ chance, world }: Surroundings, time: number, content: EventContent): Notice {
+  return {
+    event: {
+      version: '0',
+      id: chance.uuid(),
+      account: world.accountId,
+      time: `${iso(time).slice(0, 19)}Z`,
+      region: 'us-east-1',
+      ...content,
+      detail: { requestId: chance.uuid(), ...content.detail },
+    },
+  };
+}
 
 /** Delivers AWS's notices as unreliably as the faults ask. */
 export class Outbox {

@@ -1,7 +1,9 @@
 import type { Context } from './context.ts';
+import { currencyOf, usagePrices } from './money.ts';
 import {
   type Agreement,
   type AgreementStatus,
+  acceptedAt,
   type Entitlements,
   inTrial,
   lastHourEndsAt,
@@ -22,6 +24,11 @@ export interface Purchase {
   freeTrial: boolean;
   entitlements: Entitlements;
   pricedDimensions: string[];
+  currency: string;
+  prices: Record<string, string>;
+  resale: boolean;
+  autoRenew: boolean;
+  acceptanceTime: string;
   startTime: string;
   endTime: string | undefined;
   trialEndsAt: string | undefined;
@@ -44,6 +51,11 @@ export function showPurchase({ registry, world }: Context, agreement: Agreement)
     freeTrial: agreement.status === 'ACTIVE' && inTrial(agreement, world.now()),
     entitlements: { ...agreement.entitlements },
     pricedDimensions: [...(agreement.pricedDimensions ?? listing.dimensions)],
+    currency: currencyOf(agreement),
+    prices: usagePrices(agreement, listing),
+    resale: agreement.resale ?? false,
+    autoRenew: agreement.autoRenew ?? false,
+    acceptanceTime: iso(acceptedAt(agreement)),
     startTime: iso(agreement.startTime),
     endTime: agreement.endTime === undefined ? undefined : iso(agreement.endTime),
     trialEndsAt: agreement.trial && iso(agreement.trial.endsAt),

@@ -4,20 +4,43 @@ import { HOUR_MS } from './time.ts';
 export type Entitlements = Record<string, number | boolean | string>;
 export type AgreementStatus = 'ACTIVE' | 'CANCELLED' | 'EXPIRED' | 'RENEWED' | 'REPLACED';
 
+/** What a contract grants. Without entitlements there is no contract. */
+export interface Contract {
+  entitlements: Entitlements;
+  /** Of the entitlements that do not last as long as their agreement. */
+  expiries?: Record<string, number> | undefined;
+}
+
+/** Amounts are decimal strings. What has no price here costs 1.00 USD a unit. */
+export interface Pricing {
+  currency?: string | undefined;
+  prices?: Record<string, string> | undefined;
+  contractPrices?: Record<string, string> | undefined;
+  /** The price of the whole contract, in place of `contractPrices`. */
+  fixedPrice?: string | undefined;
+  instalments?: { at: number; amount: string }[] | undefined;
+}
+
 /** Times are epoch milliseconds. */
-export interface Agreement {
+export interface Agreement extends Contract, Pricing {
   id: string;
   licenseArn: string;
   offerId: string;
   initialAgreementId: string;
   previousAgreementId?: string | undefined;
   status: AgreementStatus;
+  /** Only on an agreement that was booked ahead. */
+  bookedAt?: number | undefined;
   startTime: number;
   endTime?: number | undefined;
   updatedAt: number;
   termDays?: number | undefined;
   trial?: { days: number; endsAt: number } | undefined;
-  entitlements: Entitlements;
+  autoRenew?: boolean | undefined;
+  /** Sold by a reseller, so the seller is only its manufacturer. */
+  resale?: boolean | undefined;
+  /** What amendments replaced, oldest first. */
+  earlierContracts?: (Contract & { until: number })[] | undefined;
   /** Absent on a public offer, which prices every dimension, later ones too. */
   pricedDimensions?: string[] | undefined;
 }
@@ -37,6 +60,33 @@ export interface License {
 
 export function inTrial(agreement: Agreement, time: number): boolean {
   return agreement.trial !== undefined && time < agreement.trial.endsAt;
+}
+
+export function hasContract({ entitlements }: Contract): boolean {
+  return Object.keys(entitlements).length > 0;
+}
+
+export function acceptedAt(agreement: Agreement): number {
+  return agreement.bookedAt ?? agreement.startTime;
+}
+
+/** Each version of an agreement's contract, from the time at which it was agreed. */
+export function contractsOf(agreement: Agreement): (Contract & { from: number })[] {
+  const earlier = agreement.earlierContracts ?? [];
+  return [...earlier, agreement].map(({ entitlements, expiries }, index): Contract & { from: number } => ({
+    from: earlier[index - 1]?.until ?? acceptedAt(agreement),
+    entitlements,
+    expiries,
+  }));
+}
+
+/** False for one that was booked ahead, until its start, and for good if it is cancelled before then. */
+export function hasStarted({ startTime, endTime = startTime }: Agreement, time: number): boolean {
+  return startTime <= time && startTime <= endTime;
+}
+
+export function wasProvisioned({ startsAt, deprovisionedAt = startsAt }: License, time: number): boolean {
+  return startsAt <= time && startsAt <= deprovisionedAt;
 }
 
 export function lastHourEndsAt(license: License): number {
@@ -85,7 +135,7 @@ export class Registry {
   /** The agreement in force at a time; before the licence's start, its first. */
   agreementAt(license: License, time: number): Agreement {
     const agreements = this.agreementsOf(license.arn);
-    return present(agreements.findLast(({ startTime }): boolean => startTime <= time) ?? agreements[0]);
+    return present(agreements.findLast((it): boolean => hasStarted(it, time)) ?? agreements[0]);
   }
 
   licenseOf({ licenseArn }: { licenseArn: string }): License {
@@ -97,7 +147,7 @@ export class Registry {
   }
 }
 
-function append<T>(index: Map<string, T[]>, key: string, item: T): void {
+export function append<T>(index: Map<string, T[]>, key: string, item: T): void {
   const items = index.get(key);
   if (items) items.push(item);
   else index.set(key, [item]);

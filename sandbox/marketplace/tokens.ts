@@ -18,8 +18,8 @@ export interface ResolveCustomerResult {
   CustomerIdentifier?: string;
   CustomerAWSAccountId: string;
   ProductCode: string;
-  LicenseArn: string;
-  Metadata: { AgreementId: string };
+  LicenseArn?: string;
+  Metadata?: { AgreementId: string };
 }
 
 /** Registration tokens, and ResolveCustomer. */
@@ -49,12 +49,13 @@ export class Tokens {
     }
     token.used = true;
     const license = registry.licenseOf(token);
+    const omitted = faults.settings.resolveCustomerOmits;
     return {
       ...(!registry.listingOf(license).licenseOnly && { CustomerIdentifier: license.customerIdentifier }),
       CustomerAWSAccountId: license.accountId,
       ProductCode: license.productCode,
-      LicenseArn: license.arn,
-      Metadata: { AgreementId: token.agreementId },
+      ...(omitted === 'nothing' && { LicenseArn: license.arn }),
+      ...(omitted !== 'license-and-agreement' && { Metadata: { AgreementId: token.agreementId } }),
     };
   }
 }
