@@ -1,12 +1,12 @@
 import { nativeEvent } from '../../shared/api/usage.ts';
 import { compare } from '../../shared/base/collections.ts';
+import { type Encoding, isGarbled } from '../../shared/base/input/encoding.ts';
 import { describeIssues, quoted } from '../../shared/base/input/schema.ts';
-import { parseQuantity, toDecimal } from '../../shared/base/quantity.ts';
 import { isoTime } from '../../shared/base/time.ts';
-import { readNumber } from './numbers.ts';
+import { readNumber, roundedForApi } from './numbers.ts';
 import { type BadRow, badRow, type Fault, type ImportOptions, type Row } from './row.ts';
-import { isGarbled, type TextFile } from './text-file.ts';
-import { readTime } from './times.ts';
+import { withParts } from './time-parts.ts';
+import { readTime, writtenTime } from './times.ts';
 
 /** A row as the API takes it. It is the same however the file was saved. */
 export interface Content {
@@ -20,23 +20,30 @@ export interface Content {
   readonly subscription?: string;
 }
 
+export interface Reading {
+  readonly content: Content;
+  /** The quantity had more decimal places than the API takes. */
+  readonly isRounded: boolean;
+}
+
 /** What a spreadsheet leaves of a long number, such as an AWS account id. */
 const ROUNDED = /^\d(?:[.,]\d+)?E\+\d\d$/i;
 const UNDATED =
   'The row has neither id nor timestamp, so it cannot be told from the same usage on another day. Add one, or name this batch of usage with --batch.';
 
-export function contentOf(row: Row, file: TextFile, options: ImportOptions): Content | BadRow {
+export function readRow(row: Row, encoding: Encoding, options: ImportOptions): Reading | BadRow {
   const { line, fields } = row;
   const refuse = (field: 'quantity' | 'timestamp', { fault }: Fault): BadRow => ({
     line,
     code: `invalid_${field}`,
-    message: `${field} is ${quoted(fields[field])}. ${fault}`,
+    message: `${field} is ${fields[field] ? quoted(fields[field]) : 'missing'}. ${fault}`,
   });
-  const damage = damageIn(row, file);
+  const damage = damageIn(row, encoding);
   if (damage) return badRow(line, damage);
-  const quantity = quantityOf(row, options);
-  if (typeof quantity === 'object') return refuse('quantity', quantity);
-  const time = fields.timestamp ? readTime(fields.timestamp, options.dateOrder, options.timeZone) : undefined;
+  const plain = quantityOf(row, options);
+  if (typeof plain === 'object') return refuse('quantity', plain);
+  const { quantity, isRounded = false } = plain === undefined ? {} : roundedForApi(plain);
+  const time = timeOf(row, options);
   if (typeof time === 'object') return refuse('timestamp', time);
 
   const { id, customer, dimension, product, subscription } = fields;
@@ -57,7 +64,7 @@ export function contentOf(row: Row, file: TextFile, options: ImportOptions): Con
   }
   if (!id && time === undefined && !options.batch) return badRow(line, UNDATED);
   const { data } = parsed;
-  return {
+  const content = {
     id,
     customer: data.customer,
     dimension: data.dimension,
@@ -67,11 +74,22 @@ export function contentOf(row: Row, file: TextFile, options: ImportOptions): Con
     product,
     subscription,
   };
+  return { content, isRounded };
 }
 
-function damageIn({ fields, tags }: Row, file: TextFile): string | undefined {
-  const garbled = [...Object.values(fields), ...tags.flat()].find((value) => isGarbled(value, file));
-  if (garbled) return `${quoted(garbled)} is not in the file's encoding, ${file.encoding}. Type it again.`;
+function timeOf(
+  { fields, timeParts }: Row,
+  { dateOrder, timeZone }: ImportOptions,
+): number | Fault | undefined {
+  if (!fields.timestamp) return timeParts?.hour ? { fault: 'Give the date beside the hour.' } : undefined;
+  const written = writtenTime(fields.timestamp);
+  const whole = written && timeParts ? withParts(written, timeParts) : written;
+  return whole && 'fault' in whole ? whole : readTime(whole, dateOrder, timeZone);
+}
+
+function damageIn({ fields, tags }: Row, encoding: Encoding): string | undefined {
+  const garbled = [...Object.values(fields), ...tags.flat()].find((value) => isGarbled(value, encoding));
+  if (garbled) return `${quoted(garbled)} is not in the file's encoding, ${encoding.name}. Type it again.`;
   for (const field of ['id', 'customer', 'dimension'] as const) {
     const value = fields[field] ?? '';
     if (value.includes('\n')) return `${field} runs over a line break. Check the quotes around it.`;
@@ -87,14 +105,9 @@ function quantityOf(
   { decimal }: ImportOptions,
 ): string | Fault | undefined {
   if (quantity === undefined) return undefined;
-  const mark = notation === 'json-number' ? 'point' : decimal;
+  const mark = notation === 'number' ? 'point' : decimal;
   const plain = mark
     ? readNumber(quantity, mark)
     : (readNumber(quantity, 'point') ?? readNumber(quantity, 'comma'));
-  if (plain === undefined)
-    return { fault: `Give a number such as ${mark === 'comma' ? '1,25' : '1.25'}, with no unit.` };
-  // Exports carry float noise, such as 0.30000000000000004, which the API rounds away in a JSON number.
-  const isNoisy = parseQuantity(plain) === 'too-precise' && plain.replace(/^[0.]+|\./g, '').length >= 15;
-  const rounded = isNoisy && parseQuantity(Number(plain));
-  return typeof rounded === 'bigint' ? toDecimal(rounded) : plain;
+  return plain ?? { fault: `Give a number such as ${mark === 'comma' ? '1,25' : '1.25'}, with no unit.` };
 }

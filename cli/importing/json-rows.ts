@@ -1,8 +1,10 @@
 import { type ParsedTokenInfo, Tokenizer, TokenParser, TokenType } from '@streamparser/json';
 import { isObject } from '../../shared/base/input/json.ts';
 import { quoted } from '../../shared/base/input/schema.ts';
-import { type Column, type ColumnOf, fill, mayMatter, unknownColumn } from './columns.ts';
+import { type Column, type ColumnsOf, mayMatter, unknownColumn } from './columns.ts';
+import { emptyRow, fill } from './fill.ts';
 import { type BadRow, badRow, FileRefusal, type Row } from './row.ts';
+import { pairsInJson } from './tag-maps.ts';
 import { linesOf, type TextFile, textOf } from './text-file.ts';
 
 /** Where the events are: each top-level value, the items of a list, or those of `events`. */
@@ -11,7 +13,8 @@ export type JsonShape = keyof typeof DEPTHS;
 
 const MAX_ROW_TOKENS = 10_000;
 const SHAPES = 'Give a list of events, { "events": [...] }, or one event a line.';
-const SYNTAX = 'JSON needs straight double quotes and commas between items, and has no comments or NaN.';
+const SYNTAX =
+  'JSON needs straight double quotes and commas between items, with none after the last. It has no comments, NaN or Markdown fences.';
 
 /** A number as it was written. As a float, a long id or quantity would lose digits. */
 class Numeral {
@@ -41,12 +44,12 @@ class RowParser {
   private line = 0;
   private rowLine = 0;
 
-  constructor(shape: JsonShape, columnOf: ColumnOf) {
+  constructor(shape: JsonShape, columnsOf: ColumnsOf) {
     this.rowDepth = DEPTHS[shape];
     const parser = new TokenParser({ paths: [shape], keepStack: false, separator: '' });
     parser.onValue = ({ value }): void => {
       const twice = this.repeatedKey !== undefined && `${quoted(this.repeatedKey)} is given twice. Keep one.`;
-      this.rows.push(twice ? badRow(this.rowLine, twice) : rowOf(value, this.rowLine, columnOf));
+      this.rows.push(twice ? badRow(this.rowLine, twice) : rowOf(value, this.rowLine, columnsOf));
       this.tokens = 0;
     };
     this.tokenizer.onToken = (token): void => {
@@ -100,9 +103,9 @@ class RowParser {
 export async function* jsonRows(
   file: TextFile,
   shape: JsonShape,
-  columnOf: ColumnOf,
+  columnsOf: ColumnsOf,
 ): AsyncGenerator<(Row | BadRow)[]> {
-  const parser = new RowParser(shape, columnOf);
+  const parser = new RowParser(shape, columnsOf);
   let line = 1;
   const checked = <Value>(step: () => Value): Value => {
     try {
@@ -126,9 +129,9 @@ export async function* jsonRows(
 export async function* jsonLinesRows(
   file: TextFile,
   shape: JsonShape,
-  columnOf: ColumnOf,
+  columnsOf: ColumnsOf,
 ): AsyncGenerator<(Row | BadRow)[]> {
-  let parser = new RowParser(shape, columnOf);
+  let parser = new RowParser(shape, columnsOf);
   const read = (text: string, line: number): (Row | BadRow)[] => {
     try {
       const rows = parser.write(`${text.trim().replace(/,$/, '')}\n`, line);
@@ -136,7 +139,7 @@ export async function* jsonLinesRows(
     } catch {
       // Reported below, like a line that ends too soon.
     }
-    parser = new RowParser(shape, columnOf);
+    parser = new RowParser(shape, columnsOf);
     return [badRow(line, `The line is not one whole JSON value. ${SYNTAX}`)];
   };
   for await (const { first, lines } of linesOf(file)) {
@@ -144,30 +147,35 @@ export async function* jsonLinesRows(
   }
 }
 
-function rowOf(event: unknown, line: number, columnOf: ColumnOf): Row | BadRow {
+function rowOf(event: unknown, line: number, columnsOf: ColumnsOf): Row | BadRow {
   if (!isObject(event)) return badRow(line, `This is not an event. ${SHAPES}`);
-  const row: Row = { line, fields: {}, tags: [] };
-  for (const [key, value] of Object.entries(event)) {
-    const column = columnOf(key);
-    if (!column) row.unused = [...(row.unused ?? []), key];
+  const keys = Object.keys(event);
+  const columns = columnsOf(keys);
+  const row = emptyRow(line, columns);
+  for (const [index, key] of keys.entries()) {
+    const [column, value] = [columns[index], event[key]];
+    if (!column) row.unused = [...(row.unused ?? []), [key, textIn(value) ?? '']];
     const fault = column && fillFrom(row, column, key, value);
     if (fault) return badRow(line, fault);
   }
-  const doubtful = row.unused?.find((key) => mayMatter(key, (field) => field in row.fields));
+  const [doubtful] =
+    row.unused?.find(([key]) => mayMatter(key, columns, (field) => field in row.fields)) ?? [];
   return doubtful === undefined ? row : badRow(line, unknownColumn(doubtful));
+}
+
+function textIn(value: unknown): string | undefined {
+  if (value instanceof Numeral) return value.text;
+  return typeof value === 'string' ? value : undefined;
 }
 
 function fillFrom(row: Row, column: Column, key: string, value: unknown): string | undefined {
   if (value === null || column === 'ignored') return undefined;
-  if (column === 'tags' && isObject(value)) {
-    return Object.entries(value)
-      .map(([tag, text]) => fillFrom(row, { tag: tag.trim() }, `tags.${tag}`, text))
-      .find(Boolean);
+  const tags = column === 'tags' && !(value instanceof Numeral) && pairsInJson(value);
+  if (tags) {
+    return tags.map(([tag, text]) => fillFrom(row, { tag: tag.trim() }, `tags.${tag}`, text)).find(Boolean);
   }
-  if (column === 'quantity') row.notation = value instanceof Numeral ? 'json-number' : 'json-string';
-  if (value instanceof Numeral) return fill(row, column, value.text);
-  const isText = typeof value === 'string' || (typeof value === 'boolean' && typeof column === 'object');
-  return isText
-    ? fill(row, column, String(value))
-    : `${quoted(key)} is ${quoted(value)}. Give text or a number.`;
+  const isTag = typeof column === 'object' && 'tag' in column;
+  const text = isTag && typeof value === 'boolean' ? String(value) : textIn(value);
+  if (text === undefined) return `${quoted(key)} is ${quoted(value)}. Give text or a number.`;
+  return fill(row, column, text, value instanceof Numeral ? 'number' : 'json-string');
 }

@@ -12,11 +12,14 @@ export class Occurrences {
   private readonly slots: number;
   private readonly words: Uint32Array;
 
-  constructor(rows: number) {
+  static checkRoomFor(rows: number): void {
     if (rows > MAX_ROWS) {
       const mend = 'Split it by day, so that equal rows stay together.';
       throw new FileRefusal('unreadable_file', `The file has over 5 million rows without an id. ${mend}`);
     }
+  }
+
+  constructor(rows: number) {
     this.slots = Math.ceil(rows * ROOM) + 1;
     this.words = new Uint32Array(this.slots * WORDS);
   }

@@ -11,6 +11,9 @@ export interface ImportOptions {
   /** Pairs of a heading and the field that it stands for. */
   readonly column?: readonly (readonly [string, string])[];
   readonly ignore?: readonly string[];
+  /** The dimensions that have a column each, in a file with no `dimension` column. */
+  readonly dimensions?: readonly string[];
+  readonly sheet?: string;
 }
 
 export const FIELDS = [
@@ -24,15 +27,29 @@ export const FIELDS = [
 ] as const;
 export type Field = (typeof FIELDS)[number];
 
+/** What a column can add to the timestamp beside it. */
+export const TIME_PARTS = ['hour', 'minute', 'second', 'am-pm', 'zone'] as const;
+export type TimePart = (typeof TIME_PARTS)[number];
+export type TimeParts = Partial<Record<TimePart, string>>;
+
+/** JSON and workbooks mark what is a number, and the API has a notation for decimal strings. */
+export type Notation = 'number' | 'json-string';
+export type Pair = [key: string, value: string];
+
 /** A row's text, trimmed and with nothing empty in it. */
 export interface Row {
   readonly line: number;
   readonly fields: Partial<Record<Field, string>>;
-  readonly tags: [key: string, value: string][];
-  /** Headings that are no field, and are left out. */
-  unused?: readonly string[];
-  /** JSON has a notation of its own for numbers, and the API has one for decimal strings. */
-  notation?: 'json-number' | 'json-string';
+  readonly tags: Pair[];
+  /** Tag cells that hold a database's word for nothing, which version 0.1 sent as the tag's value. */
+  nullTags?: Pair[];
+  /** Each part that has a column. One whose cell is empty is ''. */
+  timeParts?: TimeParts;
+  /** The filled cells of the columns that are named after a dimension. */
+  amounts?: { dimension: string; quantity: string; notation?: Notation }[];
+  /** The headings and cells of the columns that are left out. */
+  unused?: Pair[];
+  notation?: Notation;
 }
 
 export interface BadRow {
@@ -65,4 +82,8 @@ export class FileRefusal extends Error {
     this.code = code;
     this.line = line;
   }
+}
+
+export function unreadable(message: string, line?: number): FileRefusal {
+  return new FileRefusal('unreadable_file', message, line);
 }

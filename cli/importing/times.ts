@@ -26,6 +26,8 @@ const DATES = [
 ];
 const CLOCK =
   /^(?:(?:[T_:-]|,? (?:at )?)?(?:(?<hour>\d\d?)[:.](?<minute>\d\d)(?:[:.](?<second>\d\d))?|(?<packed>\d{6}))(?:[.,:](?<fraction>\d{1,12}))?(?: ?(?<half>[ap])\.?m(?![a-z])\.?)?|) ?(?<zone>(?:[a-z]|[-+]\d)[\w/+: -]*)?$/i;
+/** 10, 10.0, 10h and the 10 of 10 AM. */
+const HOUR_ALONE = /^(\d\d?)(?:[.,]0|h)?(?=$| ?[ap]\.?m)/i;
 /** As `date` and C's asctime write it, with the year last. */
 const YEAR_LAST = /^([a-z]{3} \d\d?) (\d\d:.+) (\d{4})$/i;
 /** What Java, JavaScript and Go write after an offset. */
@@ -99,8 +101,18 @@ export function orderShownBy({ dmy, mdy }: WrittenTime): DateOrder | 'either' | 
 
 export const NO_ZONE = 'It has no zone. Name one with --time-zone, such as UTC or Europe/Berlin.';
 
-export function readTime(text: string, order?: DateOrder, defaultZone?: string): number | Fault {
-  const written = writtenTime(text);
+/** The milliseconds since midnight of a time of day with no date, and its zone if it has one. */
+export function writtenClock(cell: string): { sinceMidnight: number; zone?: string } | undefined {
+  const text = cell
+    .replace(/\s+/g, ' ')
+    .replace(HOUR_ALONE, '$1:00')
+    .replace(/^(\d\d)h?(\d\d)$/, '$1:$2');
+  const clock = /^\d/.test(text) ? CLOCK.exec(text)?.groups : undefined;
+  const sinceMidnight = clock && timeOfDay(clock);
+  return sinceMidnight === undefined ? undefined : { sinceMidnight, zone: clock?.zone };
+}
+
+export function readTime(written?: WrittenTime, order?: DateOrder, defaultZone?: string): number | Fault {
   if (!written) return { fault: 'Write a real date and time, such as 2026-12-18T10:15:00Z.' };
   const reading = order ? written[order] : (written.dmy ?? written.mdy);
   if (reading === undefined) return { fault: `There is no such date with --date-order ${order}.` };

@@ -1,6 +1,8 @@
+import iconv from 'iconv-lite';
 import { expect, it } from 'vitest';
 import { yamlText } from '../../cli/support/layout.ts';
 import { readDocumentFile } from '../../shared/base/input/document-file.ts';
+import { certainText } from '../../shared/base/input/whole-text.ts';
 import { fileWith } from '../cli/support.ts';
 
 const read = (content, name = 'a.yaml') => readDocumentFile(fileWith(name, content));
@@ -36,10 +38,21 @@ it.each([
   ['a byte-order mark', (text) => `\uFEFF${text}`],
   ['CRLF', (text) => text.replaceAll('\n', '\r\n')],
   ['UTF-16', (text) => Buffer.from(`\uFEFF${text}`, 'utf16le')],
+  ['UTF-32', (text) => iconv.encode(text, 'utf32le', { addBOM: true })],
   ['Windows-1252', (text) => Buffer.from(text, 'latin1')],
   ['document markers', (text) => `---\n${text}---\n`],
 ])('reads a file with %s', async (_name, saved) => {
   expect((await read(saved('text: |\n  Café\n  two\n'))).document).toEqual({ text: 'Café\ntwo\n' });
+});
+
+it("reads a word processor's punctuation in Windows-1252", async () => {
+  const text = 'Acme™ – the “best” café in Acme’s list is €5…';
+  expect((await read(iconv.encode(`text: ${text}`, 'win1252'))).document).toEqual({ text });
+});
+
+it('reads a file of plain text in the same way', async () => {
+  expect(await certainText(iconv.encode('# Café\r\n', 'win1252'))).toBe('# Café\n');
+  await expect(certainText(iconv.encode('\n# Привет', 'win1251'))).rejects.toThrow(/Line 2.*not UTF-8/);
 });
 
 it('finds the line of a path, or of what should hold it', async () => {
@@ -62,6 +75,11 @@ it.each([
   ['a.yaml', 'a: 1\nb:\u00A01\n', 2, 'no-break space'],
   ['a.json', '```json\n{}\n```', 1, 'Markdown fence'],
   ['a.yaml', Buffer.from([...Buffer.from('a: é\nb: '), 0xe9]), 2, 'mixes UTF-8'],
+  ['a.yaml', iconv.encode('a: 1\nb: Привет', 'win1251'), 2, 'not UTF-8'],
+  ['a.yaml', iconv.encode('a: |\n  # Привет\n', 'win1251'), 2, 'not UTF-8'],
+  ['a.yaml', iconv.encode('a: "x # Привет"', 'win1251'), 1, 'not UTF-8'],
+  ['a.yaml', iconv.encode('a: 店', 'shift_jis'), 1, 'not UTF-8'],
+  ['a.yaml', 'a:\n\t- b: 1\n\t  c: 2\n', 2, 'Indent with spaces'],
   ['a.yaml', 'a: !Ref b\n', 1, 'in quotes'],
   ['a.yaml', 'a: &a [*a]\n', undefined, 'aliases'],
   ['a.json', '{\n// note\n"a": 1}', 2, 'no comments'],

@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import {
   type Document,
@@ -8,13 +7,14 @@ import {
   isPair,
   isScalar,
   isSeq,
+  Lexer,
   LineCounter,
   parseAllDocuments,
   visit,
   type YAMLError,
 } from 'yaml';
 import { quoted } from './schema.ts';
-import { decodeText } from './text.ts';
+import { wholeText } from './whole-text.ts';
 
 type Path = readonly (string | number)[];
 
@@ -82,20 +82,21 @@ export async function readDocumentFile(path: string, expectation = DOCUMENT): Pr
   const bytes = await readFile(path).catch(({ code = '', message }: NodeJS.ErrnoException) => {
     throw new UnreadableDocument([{ message: FILE_MENDS[code] ?? `The file cannot be read: ${message}` }]);
   });
-  refuseMixedEncoding(bytes);
-  const text = decodeText(bytes);
+  const { text, doubtfulLine } = await wholeText(bytes);
+  const doubt = doubtfulLine() && doubtfulLine(outsideComments(text));
+  if (doubt) throw new UnreadableDocument([doubt]);
   const isJson = !expectation.isAlwaysYaml && !/\.ya?ml$/i.test(path) && /^\s*(\{|\/[/*])/.test(text);
   return parseDocumentText(text, isJson, expectation);
 }
 
-/** One stray byte makes all of a UTF-8 file read as Windows-1252, and its garbled accents would be published. */
-function refuseMixedEncoding(bytes: Buffer): void {
-  const asUtf8 = bytes.toString();
-  const isUtf16 = bytes.includes(0);
-  if (isUtf16 || isUtf8(bytes) || !/[^\p{ASCII}\uFFFD]/u.test(asUtf8)) return;
-  const line = asUtf8.slice(0, asUtf8.indexOf('\uFFFD')).split('\n').length;
-  const message = 'The file mixes UTF-8 with another encoding. Type this line again, and save it as UTF-8.';
-  throw new UnreadableDocument([{ line, message }]);
+/** A comment is never used, so its letters may be in any encoding. */
+function outsideComments(text: string): (offset: number) => boolean {
+  const comments = new Set([...new Lexer().lex(text)].filter((token) => /^#.*$/.test(token)));
+  return (offset) => {
+    const [start, end] = [text.lastIndexOf('\n', offset) + 1, `${text}\n`.indexOf('\n', offset)];
+    const marks = [...text.slice(start, offset).matchAll(/#/g)];
+    return !marks.some(({ index }) => comments.has(text.slice(start + index, end)));
+  };
 }
 
 /** The YAML parser reads JSON too, knows the line of each value and refuses a repeated key. */
@@ -118,10 +119,12 @@ function parseDocumentText(
   if (!parsed) throw new UnreadableDocument([{ message: `The file is empty. It needs ${content}.` }]);
 
   const strays = isJson ? strayInJson(text) : strayInYaml(text);
-  const errors = strays.length > 0 ? [] : [...parsed.errors, ...parsed.warnings];
+  // The other errors mostly follow from a stray character or a tab, and would hide it.
+  const tabs = parsed.errors.filter(({ code }) => code === 'TAB_AS_INDENT');
+  const errors = tabs.length > 0 ? tabs : [...parsed.errors, ...parsed.warnings];
   const faults = [
     ...strays,
-    ...errors.map((error) => syntaxFault(error, isJson)),
+    ...(strays.length > 0 ? [] : errors.map((error) => syntaxFault(error, isJson))),
     ...keepNumbersAsWritten(parsed, isJson, numberKeys),
     ...(second
       ? [{ offset: second.range[0], message: 'A second document starts here. Give it its own file.' }]

@@ -12,7 +12,7 @@ export function markedEncoding(bytes: Uint8Array): string | undefined {
   return MARKS.find(([mark]) => mark.test(start))?.[1];
 }
 
-/** Reads a text file's bytes as editors save them: UTF-8, UTF-16 or Windows-1252, with any line end. */
+/** Reads a request's body: UTF-8, UTF-16 or Windows-1252, with any line end. Files go through encoding.ts. */
 export function decodeText(bytes: Uint8Array): string {
   return decode(bytes).replace(/\r+\n?/g, '\n');
 }

@@ -5,7 +5,7 @@ import {
   readDocumentFile,
   UnreadableDocument,
 } from '../../base/input/document-file.ts';
-import { decodeText } from '../../base/input/text.ts';
+import { wholeText } from '../../base/input/whole-text.ts';
 import { type Config, ConfigError, parseConfig } from './schema.ts';
 
 export const CONFIG_FILE_NAMES: readonly string[] = ['json', 'yaml', 'yml'].map(
@@ -28,7 +28,7 @@ const HINTS: readonly [RegExp, string][] = [
 export async function readConfigFile(path: string): Promise<Config> {
   const { document } = await readDocumentFile(path, CONFIGURATION).catch(async (error: unknown) => {
     if (!(error instanceof UnreadableDocument)) throw error;
-    const text = await readFile(path).then(decodeText, () => '');
+    const { text } = await readFile(path).then(wholeText, () => ({ text: '' }));
     const hints = HINTS.filter(([sign]) => sign.test(text)).map(([, hint]) => hint);
     throw new ConfigError(path, [...error.faults.map(withLine), ...hints]);
   });

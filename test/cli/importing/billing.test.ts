@@ -1,8 +1,10 @@
 import { appendFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { afterAll, expect, test } from 'vitest';
-import { linesOf, openTextFile } from '../../../cli/importing/text-file.ts';
+import { eventIdsOf } from '../../../cli/importing/event-ids.ts';
+import { openUsageFile } from '../../../cli/importing/usage-file.ts';
 import { collect } from '../../../shared/base/collections.ts';
+import { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
 import { openShop } from '../../support/sandbox.ts';
 import { cli, fileWith, serve } from '../support.ts';
 
@@ -64,6 +66,105 @@ test('a row that names no subscription does not take the id of its twin that doe
   expect(await send(...lines)).toMatchObject({ accepted: 0, duplicate: 1, problems });
 });
 
+test('files that differ only in product each bill once, in any order and at any length', async () => {
+  await shop.onboard('split');
+  await shop.onboard('split', { product: 'exact' });
+  const of = (product, count) => [
+    `${HEADER},product`,
+    ...Array(count).fill(`split,requests,10,${AT},${product}`),
+  ];
+  const tally = (accepted, duplicate) => ({ accepted, duplicate, rejected: 0 });
+  expect(await send(...of('acme', 2))).toMatchObject(tally(2, 0));
+  expect(await send(...of('exact', 3))).toMatchObject(tally(3, 0));
+  expect(await send(...of('acme', 3))).toMatchObject(tally(1, 2));
+  expect(await send(...of('exact', 1))).toMatchObject(tally(0, 1));
+  expect(await send(...of('exact', 3), ...of('acme', 3))).toMatchObject(tally(0, 6));
+  expect(await accepted('split')).toEqual({ acme: '30', exact: '30' });
+});
+
+test("the ids of a file are those that its import sent, and never its twin's", async () => {
+  const stored = new Map();
+  const isTakenByAnother = ({ id, product }) => (stored.get(id) ?? product) !== product;
+  const { url } = await serve(({ body }) => {
+    const results = JSON.parse(body).events.map((event) => {
+      if (isTakenByAnother(event)) return { id: event.id, status: 'conflict' };
+      stored.set(event.id, event.product);
+      return { id: event.id, status: 'accepted' };
+    });
+    return [200, { results }];
+  });
+  const of = (product) =>
+    `${HEADER},product,id\n${`a,d,1,${AT},${product},\n`.repeat(2)}a,d,1,${AT},${product},${product}-1`;
+  for (const product of ['first', 'second']) await importTo(url, of(product));
+  for (const product of ['first', 'second']) {
+    const rows = await collect(
+      eventIdsOf(await openUsageFile(fileWith('u.csv', of(product))), isTakenByAnother),
+    );
+    const sent = [...stored].filter(([, owner]) => owner === product).map(([id]) => id);
+    expect(sent).toHaveLength(3);
+    expect(
+      rows
+        .flat()
+        .map(({ id }) => id)
+        .sort(),
+    ).toEqual(sent.sort());
+  }
+});
+
+test("a row that version 0.1 sent with Snowflake's null as its tag still counts once", async () => {
+  await shop.onboard('snow');
+  const event = {
+    customer: 'snow',
+    dimension: 'requests',
+    quantity: 7,
+    timestamp: AT,
+    tags: { team: '\\\\N' },
+  };
+  const events = ['import-6b7ea27799b76402540471e51ffea9c3-1', 'snow-1'].map((id) => ({ ...event, id }));
+  await new StallkeeperClient({ url: shop.url }).usage.send(events);
+  const row = `snow,requests,7,${AT},\\\\N`;
+  expect(await send(`id,${HEADER},tags.team`, `,${row}`, `snow-1,${row}`)).toMatchObject({ duplicate: 2 });
+  expect(await accepted('snow')).toEqual({ acme: '14' });
+});
+
+test('an accent that was saved another way does not pass for the usage of another product', async () => {
+  await shop.onboard('accent');
+  const lines = (form) => [
+    `${HEADER},product,tags.team`,
+    `accent,requests,7,${AT},acme,${'Café'.normalize(form)}`,
+  ];
+  await send(...lines('NFD'));
+  expect(await send(...lines('NFC'))).toMatchObject({ accepted: 0, duplicate: 1 });
+});
+
+test('the deployment knows which columns are dimensions, and a misspelt one is asked about', async () => {
+  await shop.onboard('wide');
+  expect((await send('customer,timestamp,requests,storage_bg', `wide,${AT},5,2`)).error.message).toContain(
+    '"storage_bg" is none of',
+  );
+  expect(await send('customer,timestamp,Requests,Storage GB', `wide,${AT},5,2`)).toMatchObject({
+    accepted: 2,
+  });
+  expect(await send(HEADER, `wide,requests,5,${AT}`, `wide,storage_gb,2,${AT}`)).toMatchObject({
+    duplicate: 2,
+  });
+});
+
+test('several files are all checked first, and each counts as if it were imported alone', async () => {
+  await shop.onboard('many');
+  const file = (...quantities) =>
+    fileWith('u.csv', [HEADER, ...quantities.map((n) => `many,requests,${n},${AT}`)].join('\n'));
+  const importAll = (...paths) => cli(['usage', 'import', ...paths, '--json', '--url', shop.url]);
+  const [first, second] = [file(1), file(1, 20, 'x')];
+  expect((await importAll(first, file('1.234'))).json.error.code).toBe('ambiguous_file');
+  expect(await accepted('many')).toEqual({});
+  expect(await importAll(first, second)).toMatchObject({
+    json: { rows: 4, accepted: 2, duplicate: 1, problems: [{ file: second, line: 4 }] },
+    stderr: expect.stringContaining('count once across files'),
+  });
+  expect(await accepted('many')).toEqual({ acme: '21' });
+});
+
 test('a row above the header is listed, and a second header with other columns stops the import', async () => {
   await shop.onboard('sorted');
   const row = `sorted,requests,7,${AT}`;
@@ -80,9 +181,9 @@ test('a row above the header is listed, and a second header with other columns s
 
 test('a last line that is still being written is not read', async () => {
   const path = fileWith('growing.csv', 'customer,dimension,quantity\nacme,requests,12');
-  const file = await openTextFile(path);
+  const file = await openUsageFile(path);
   appendFileSync(path, '34\n');
-  await expect(collect(linesOf(file))).rejects.toThrow('still being written');
+  await expect(collect(file.read())).rejects.toThrow('still being written');
 });
 
 test('an import that is cut off resumes, in requests that the API takes', async () => {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { readNumber } from '../../../cli/importing/numbers.ts';
-import { readTime } from '../../../cli/importing/times.ts';
+import { readTime, writtenTime } from '../../../cli/importing/times.ts';
 import { cli, fileWith } from '../support.ts';
 
 const CLEAN = readFileSync('examples/usage/usage.csv', 'utf8');
@@ -63,7 +63,7 @@ test.each([
   '1797588900000',
   '46374.46875',
 ])('the time %s is read', (text) => {
-  expect(readTime(text, undefined, 'Europe/Berlin')).toBe(Date.parse(AT));
+  expect(readTime(writtenTime(text), undefined, 'Europe/Berlin')).toBe(Date.parse(AT));
 });
 
 test.each([
@@ -73,13 +73,14 @@ test.each([
   '2026-10-25 02:30',
   '2026-03-29 02:30',
 ])('the time %s is not guessed at', (text) =>
-  expect(readTime(text, undefined, 'Europe/Berlin')).toHaveProperty('fault'),
+  expect(readTime(writtenTime(text), undefined, 'Europe/Berlin')).toHaveProperty('fault'),
 );
 
 test.each([
   ['12,34,567.5', 'point', '1234567.5'],
   ["1'234,5", 'comma', '1234.5'],
   ['1.5E+03', 'point', '1500'],
+  ['１２．５', 'point', '12.5'],
   ['2,5e-3', 'comma', '0.0025'],
   ['1,23', 'point', undefined],
   ['0.125', 'comma', undefined],
