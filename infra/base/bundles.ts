@@ -1,9 +1,22 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import type * as Esbuild from 'esbuild';
+import { CacheEntry, cacheKey } from './cache.ts';
 
-const FUNCTIONS = join(import.meta.dirname, '..', '..', 'functions');
+const ROOT = join(import.meta.dirname, '..', '..');
+const FUNCTIONS = join(ROOT, 'functions');
+const CACHE = join(ROOT, 'node_modules', '.cache', 'stallkeeper-bundles');
+/** All that decides what a checkout's bundles hold. npm lists what is really installed in the last. */
+const INPUTS = [
+  'functions',
+  'shared',
+  'infra/base/bundles.ts',
+  'tsconfig.json',
+  'package.json',
+  'package-lock.json',
+  'node_modules/.package-lock.json',
+];
 const IS_PACKAGED = import.meta.filename.endsWith('.js');
 
 export const BUNDLE_OPTIONS = {
@@ -30,10 +43,26 @@ let built: ReadonlyMap<string, Uint8Array> | undefined;
 /** The code of one entry in `functions/`, with all that it imports. The package ships it ready built. */
 export function bundleOf(name: string): Uint8Array {
   if (IS_PACKAGED) return readFileSync(join(FUNCTIONS, `${name}.mjs`));
-  built ??= buildBundles(FUNCTIONS);
+  built ??= cachedBundles();
   const bundle = built.get(name);
   if (!bundle) throw new Error(`There is no function named ${name}.`);
   return bundle;
+}
+
+function cachedBundles(): ReadonlyMap<string, Uint8Array> {
+  const entry = new CacheEntry(CACHE, cacheKey(INPUTS.map((input) => join(ROOT, input))));
+  if (entry.use()) {
+    return new Map(readdirSync(entry.folder).map((name) => [name, readFileSync(join(entry.folder, name))]));
+  }
+  const bundles = buildBundles(FUNCTIONS);
+  try {
+    const draft = entry.draft();
+    for (const [name, code] of bundles) writeFileSync(join(draft, name), code);
+    entry.keep(draft);
+  } catch {
+    // A read-only checkout builds them each time.
+  }
+  return bundles;
 }
 
 /**

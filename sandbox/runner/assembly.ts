@@ -1,22 +1,11 @@
 import { execFile } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import {
-  access,
-  constants,
-  mkdir,
-  mkdtemp,
-  readdir,
-  readFile,
-  rename,
-  rm,
-  stat,
-  utimes,
-} from 'node:fs/promises';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { access, constants, mkdir, rm } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { CacheEntry, cacheKey } from '../../infra/base/cache.ts';
 import type { Config } from '../../shared/runtime/config/schema.ts';
 import { SandboxError } from './errors.ts';
 
@@ -24,7 +13,6 @@ import { SandboxError } from './errors.ts';
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const SYNTHESIZER = fileURLToPath(new URL(`./synthesizer${extname(import.meta.url)}`, import.meta.url));
 const INPUTS = ['shared', 'functions', 'infra', 'package.json', 'package-lock.json'];
-const KEEP_UNUSED_MS = 24 * 60 * 60 * 1000;
 
 let passingCache: string | undefined;
 
@@ -32,29 +20,19 @@ let passingCache: string | undefined;
 export async function assemblyFor(config: Config, account: string): Promise<string> {
   const cdk = cdkManifest();
   const cache = await openCache(join(cdk, '..', '..', '.cache', 'stallkeeper'));
-  const hash = createHash('sha256')
-    .update(JSON.stringify([config, account]))
-    .update(await readFile(cdk));
-  for (const input of INPUTS) {
-    for (const file of await filesUnder(join(ROOT, input))) hash.update(file).update(await readFile(file));
-  }
-  const folder = join(cache, hash.digest('hex').slice(0, 32));
-  if (existsSync(folder)) {
-    await utimes(folder, new Date(), new Date());
-    return folder;
-  }
-  await pruneCache(cache);
-  const draft = await mkdtemp(`${folder}-`);
+  const entry = new CacheEntry(
+    cache,
+    cacheKey([cdk, ...INPUTS.map((input) => join(ROOT, input))], [config, account]),
+  );
+  if (entry.use()) return entry.folder;
+  const draft = entry.draft();
   try {
     await synthesizeApart({ config, account, outdir: draft });
-    await rename(draft, folder);
-  } catch (error) {
-    // A sandbox that started at the same time may have got there first, with the same result.
-    if (!existsSync(folder)) throw error;
+    entry.keep(draft);
   } finally {
     await rm(draft, { recursive: true, force: true });
   }
-  return folder;
+  return entry.folder;
 }
 
 /** CDK is the seller's own copy, so its place shows where their `node_modules` is. */
@@ -83,25 +61,11 @@ async function openCache(preferred: string): Promise<string> {
   }
 }
 
-async function filesUnder(path: string): Promise<string[]> {
-  if (!existsSync(path)) return [];
-  if ((await stat(path)).isFile()) return [path];
-  const names = (await readdir(path)).sort();
-  return (await Promise.all(names.map((name) => filesUnder(join(path, name))))).flat();
-}
-
-async function pruneCache(cache: string): Promise<void> {
-  for (const name of await readdir(cache)) {
-    const entry = await stat(join(cache, name)).catch(() => undefined);
-    if (entry && Date.now() - entry.mtimeMs > KEEP_UNUSED_MS) {
-      await rm(join(cache, name), { recursive: true, force: true });
-    }
-  }
-}
-
 /** In a process of its own, so that CDK's memory is let go and the user's AWS settings stay out. */
 function synthesizeApart(request: { config: Config; account: string; outdir: string }): Promise<void> {
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(AWS|CDK)_/.test(name)));
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(AWS|CDK)_/.test(name));
+  // Nobody would read the findings of CDK's template validation, which takes longer than the synthesis.
+  const env = { ...Object.fromEntries(inherited), CDK_VALIDATION: 'false' };
   return new Promise((resolve, reject) => {
     const child = execFile(process.execPath, [SYNTHESIZER], { env }, (error, _stdout, stderr) => {
       if (error)
