@@ -64,3 +64,44 @@ export async function use(): Promise<string | undefined> {
   return (await sandbox.bill()).totals[0]?.quantity;
 }
 `;
+
+export const TYPED_CLIENT_USE = `
+import { StallkeeperClient } from 'stallkeeper-client';
+import { registerUsage } from 'stallkeeper-client/container';
+
+export async function use(client: StallkeeperClient): Promise<string> {
+  // @ts-expect-error
+  await client.usage.send([{ id: 'e1', dimension: 'requests', quantity: 1 }]);
+  // @ts-expect-error
+  (await client.subscriptions.get('s')).status === 'lapsed';
+  // @ts-expect-error
+  await registerUsage({ productCode: 7 });
+  return (await client.subscriptions.get('s')).id;
+}
+`;
+
+/** What npm would warn of: the installed packages that do not support one of the Nodes that the README allows. */
+export async function engineMisfits(folder) {
+  const misfits = [];
+  for (const version of ['20.19.0', '22.12.0', '24.0.0']) {
+    const query = `:attr(engines, [node]):not(:semver(${version}, :attr(engines, [node])))`;
+    const { stdout } = await folder.sh('npm query "$QUERY"', { QUERY: query });
+    misfits.push(...JSON.parse(stdout).map(({ pkgid }) => `${pkgid} on ${version}`));
+  }
+  return misfits;
+}
+
+/** Compiles the code as an ES module and as CommonJS, and gives the compiler's complaints. */
+export async function typeErrors(folder, code) {
+  const files = ['use.mts', 'use.cts'];
+  for (const name of files) folder.write(name, code);
+  const compilerOptions = {
+    strict: true,
+    module: 'nodenext',
+    target: 'es2022',
+    types: ['node'],
+    noEmit: true,
+  };
+  folder.write('tsconfig.json', JSON.stringify({ compilerOptions, files }));
+  return (await folder.sh('node "$TSC"', { TSC: join(ROOT, 'node_modules/typescript/bin/tsc') })).stdout;
+}

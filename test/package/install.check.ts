@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { blocksOf } from '../docs/blocks.ts';
-import { folderAt, ROOT, TYPED_USE } from './consumer.ts';
+import { engineMisfits, folderAt, ROOT, TYPED_CLIENT_USE, TYPED_USE, typeErrors } from './consumer.ts';
 
 const temp = mkdtempSync(join(tmpdir(), 'stallkeeper package-'));
 const clone = folderAt(join(temp, 'clone'));
@@ -25,10 +25,16 @@ afterAll(() => rmSync(temp, { recursive: true, force: true }));
 describe.each(Object.keys(SOURCES))('installed from a %s', (source) => {
   const seller = folderAt(join(temp, source));
   const installed = (...path) => join(seller.path, 'node_modules', ...path);
+  let installation: { stderr: string };
 
   beforeAll(async () => {
     seller.write('package.json', '{ "private": true }');
-    await seller.sh('npm install "$FROM" @types/node@20', { FROM: await SOURCES[source]() });
+    installation = await seller.sh('npm install "$FROM" @types/node@20', { FROM: await SOURCES[source]() });
+  });
+
+  it('warns of no engine', async () => {
+    expect(installation.stderr).not.toContain('EBADENGINE');
+    expect(await engineMisfits(seller)).toEqual([]);
   });
 
   it('has a bin, and brings no Node, bundler or CDK of its own', async () => {
@@ -76,18 +82,7 @@ describe.each(Object.keys(SOURCES))('installed from a %s', (source) => {
   });
 
   it('types every subpath, for ES modules and CommonJS', async () => {
-    const files = { 'use.mts': TYPED_USE, 'use.cts': TYPED_USE };
-    for (const [name, code] of Object.entries(files)) seller.write(name, code);
-    const compilerOptions = {
-      strict: true,
-      module: 'nodenext',
-      target: 'es2022',
-      types: ['node'],
-      noEmit: true,
-    };
-    seller.write('tsconfig.json', JSON.stringify({ compilerOptions, files: Object.keys(files) }));
-    const { stdout } = await seller.sh('node "$TSC"', { TSC: join(ROOT, 'node_modules/typescript/bin/tsc') });
-    expect(stdout).toBe('');
+    expect(await typeErrors(seller, TYPED_USE)).toBe('');
   });
 
   it.each([
@@ -119,6 +114,15 @@ describe.each(Object.keys(SOURCES))('installed from a %s', (source) => {
     });
   });
 
+  it.runIf(source === 'tarball')(
+    "reads a gzipped file from standard input on the machine's Node",
+    async () => {
+      const command = `gzip -c node_modules/stallkeeper/examples/usage/usage.csv |
+      npx --no-install stallkeeper usage import - --dry-run --json`;
+      expect(JSON.parse((await seller.sh(command)).stdout).events).toHaveLength(3);
+    },
+  );
+
   it('depends on just what its code imports, and names no folder of the build', () => {
     const dist = installed('stallkeeper', 'dist');
     const files = readdirSync(dist, { recursive: true }).filter((file) => /\.(m?js|ts)$/.test(file));
@@ -135,7 +139,59 @@ describe.each(Object.keys(SOURCES))('installed from a %s', (source) => {
     const notNeeded = ['esbuild', 'cdk-nag', 'stallkeeper'];
     const needed = [...new Set(imported)].filter((name) => !notNeeded.includes(name));
     const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
-    expect(needed.sort()).toEqual(declared.filter((name) => !name.startsWith('@types/')).sort());
+    // fauxqs needs this one. It is declared to hold it at 6.6, since later versions bring a `cookie` for Node 22.
+    const isImported = (name) => name !== 'light-my-request' && !name.startsWith('@types/');
+    expect(needed.sort()).toEqual(declared.filter(isImported).sort());
     expect(files.filter((file) => /stallkeeper package-|git-clone/.test(textOf(file)))).toEqual([]);
+  });
+});
+
+describe('the client package', () => {
+  const app = folderAt(join(temp, 'app'));
+  let installation: { stderr: string };
+
+  beforeAll(async () => {
+    const tarball = join(clone.path, (await clone.sh('npm run --silent pack:client')).stdout.trim());
+    app.write('package.json', '{ "private": true }');
+    installation = await app.sh('npm install --engine-strict "$FROM"', { FROM: tarball });
+  });
+
+  it('takes under 25 MB of disk, with no CDK or sandbox', async () => {
+    const kibibytes = Number.parseInt((await app.sh('du -sk node_modules')).stdout, 10);
+    console.info(`stallkeeper-client takes ${(kibibytes * 0.001024).toFixed(1)} MB installed.`);
+    expect(kibibytes * 1024).toBeLessThan(25e6);
+    const { stdout } = await app.sh('npm ls --all --parseable');
+    expect(stdout).not.toMatch(/aws-cdk|constructs|dynalite|fauxqs|classic-level/);
+    expect(readdirSync(join(app.path, 'node_modules/stallkeeper-client/dist'))).toEqual(['shared']);
+  });
+
+  it('warns of no engine', async () => {
+    expect(installation.stderr).not.toContain('EBADENGINE');
+    expect(await engineMisfits(app)).toEqual([]);
+  });
+
+  it.each([
+    ['stallkeeper-client', 'client'],
+    ['stallkeeper-client/client', 'client'],
+    ['stallkeeper-client/container', 'container'],
+  ])('exports from %s all that the full package does, by import and require', async (name, subpath) => {
+    const wanted = Object.keys(await import(`../../shared/sdk/${subpath}/index.ts`)).sort();
+    const script = `import('${name}').then((all) => console.log(JSON.stringify([all, require('${name}')].map(Object.keys))))`;
+    expect(JSON.parse((await app.sh('node -e "$CODE"', { CODE: script })).stdout)).toEqual([wanted, wanted]);
+  });
+
+  it("signs, finds a stack, uses the queue and meters on the machine's Node", async () => {
+    app.write('tour.mjs', readFileSync(join(import.meta.dirname, 'client-tour.js')));
+    expect(JSON.parse((await app.sh('node tour.mjs')).stdout)).toEqual({
+      url: 'https://api.example.test',
+      signedFor: 'execute-api',
+      refused: 'invalid_signature',
+      calls: ['DescribeStacks', 'SendMessageBatch', 'RegisterUsage'],
+    });
+  });
+
+  it('is typed, for ES modules and CommonJS', async () => {
+    await app.sh('npm install @types/node@20');
+    expect(await typeErrors(app, TYPED_CLIENT_USE)).toBe('');
   });
 });
