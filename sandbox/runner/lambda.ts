@@ -24,6 +24,8 @@ interface Surroundings {
   awsEndpoint: string;
   clock: SharedClock;
   log: Log;
+  /** Where Node keeps what it has compiled, so that later instances start sooner. */
+  compileCache: string;
 }
 
 export const MAX_PAYLOAD_BYTES = 6 * 1024 * 1024;
@@ -76,7 +78,10 @@ export class LambdaFunction {
     this.#options = {
       label,
       setup: { moduleUrl: pathToFileURL(path).href, exportName, functionArn: arn, clock: surroundings.clock },
-      env: this.#environment(properties, root, surroundings.awsEndpoint),
+      env: {
+        ...this.#environment(properties, root, surroundings.awsEndpoint),
+        NODE_COMPILE_CACHE: surroundings.compileCache,
+      },
       timeoutMs: this.timeoutMs,
       log: surroundings.log,
     };

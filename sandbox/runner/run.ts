@@ -48,6 +48,8 @@ export interface Application {
 
 interface Premises extends Settings {
   data: string;
+  /** Whether the data outlasts this run. */
+  isKept: boolean;
   site: LoopbackServer;
   aws: LoopbackServer;
   store: Store;
@@ -56,6 +58,9 @@ interface Premises extends Settings {
 
 /** Registers a step of stopping. The steps run in reverse. */
 type Defer = (step: () => unknown) => void;
+
+/** In the assembly's folder, so that it goes when the bundles do. */
+const COMPILE_CACHE = 'compiled';
 
 export async function run(application: Application, options: RunOptions): Promise<Sandbox> {
   const steps: (() => unknown)[] = [];
@@ -111,7 +116,13 @@ async function occupy(options: RunOptions, defer: Defer): Promise<Premises> {
   if (Number(meterTo?.port) === site.port) {
     throw new OptionError('--meter-to points at the sandbox itself. Give it the address of your own server.');
   }
-  return { ...settings, data, site, aws, store, log };
+  return { ...settings, data, isKept: options.data !== undefined, site, aws, store, log };
+}
+
+async function freshCopy(source: string, copy: string): Promise<string> {
+  await rm(copy, { recursive: true, force: true });
+  await cp(source, copy, { recursive: true, filter: (path) => path !== join(source, COMPILE_CACHE) });
+  return copy;
 }
 
 async function deploy(
@@ -119,11 +130,10 @@ async function deploy(
   premises: Premises,
   defer: Defer,
 ): Promise<Omit<Sandbox, 'logFile' | 'stop'>> {
-  const { data, site, aws, store, log, stopAt, meterTo } = premises;
-  // Functions load lazily, so they need a copy that outlives the cache.
-  const assembly = join(data, 'assembly');
-  await rm(assembly, { recursive: true, force: true });
-  await cp(await application.assembly(), assembly, { recursive: true });
+  const { data, isKept, site, aws, store, log, stopAt, meterTo } = premises;
+  const cached = await application.assembly();
+  // Functions load lazily, so a sandbox that may run for days needs a copy that outlives the cache.
+  const assembly = isKept ? await freshCopy(cached, join(data, 'assembly')) : cached;
   const deployment = new Deployment(assembly, { api: site.url, aws: aws.url });
   const publishQueueUrl = deployment.optionalOutput('PublishQueueUrl');
   const addresses = {
@@ -136,7 +146,13 @@ async function deploy(
   const tables = await Tables.open(deployment, store, data);
   defer(() => tables.close());
   const access = new Access(deployment, log);
-  const functions = loadFunctions({ deployment, awsEndpoint: aws.url, clock: clock.shared, log });
+  const functions = loadFunctions({
+    deployment,
+    awsEndpoint: aws.url,
+    clock: clock.shared,
+    log,
+    compileCache: join(assembly, COMPILE_CACHE),
+  });
   const queues = loadQueues(deployment, { clock, store, log });
   const parts = { deployment, clock, store, log, access, functions, queues };
   const rules = new Rules(parts);

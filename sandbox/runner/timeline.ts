@@ -20,7 +20,10 @@ interface Timer {
   firing: boolean;
 }
 
-const BEAT_MS = 1000;
+const BEAT_MS = 250;
+const BEATS_PER_SAVE = 4;
+/** How far a running clock may get before it is saved again, on a busy machine too. */
+const CLOCK_MARGIN_MS = 2000;
 /** Past this much of one advance, each schedule fires once an hour, so that a month takes seconds. */
 const FULL_DETAIL_MS = 48 * HOUR_MS;
 const MAX_WAITING_ADVANCES = 100;
@@ -32,6 +35,7 @@ export class Timeline {
   readonly #heartbeat: NodeJS.Timeout;
   #lastAdvance: Promise<unknown> = Promise.resolve();
   #advances = 0;
+  #beats = 0;
   #stopped = false;
 
   constructor(surroundings: Surroundings) {
@@ -73,13 +77,14 @@ export class Timeline {
 
   async #beat(): Promise<void> {
     const { clock, simulation, pollers } = this.#surroundings;
-    if (clock.shared.running) clock.save(2 * BEAT_MS);
+    if (clock.shared.running) clock.save(CLOCK_MARGIN_MS);
     if (clock.shared.running && this.#advances === 0) {
       simulation.tick();
       pollers.wake();
       for (const timer of this.#due().filter(({ firing }) => !firing)) void this.#fire(timer, clock.now());
     }
-    await simulation.save();
+    // A large snapshot takes too long to write at every beat.
+    if (++this.#beats % BEATS_PER_SAVE === 0) await simulation.save();
   }
 
   async #advance(byMs: number, skipSchedules: boolean): Promise<string> {

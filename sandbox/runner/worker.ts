@@ -1,4 +1,5 @@
 /** One Lambda execution environment: loads a deployed bundle and runs one invocation at a time. */
+import Module from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Context } from 'aws-lambda';
 import { readClock, type SharedClock } from './clock.ts';
@@ -71,6 +72,8 @@ captureOutput('stderr');
 
 const handler: unknown = (await import(setup.moduleUrl))[setup.exportName];
 if (typeof handler !== 'function') throw new Error(`The bundle exports no function ${setup.exportName}.`);
+// A worker is terminated, so it never writes the cache on its way out. Node 20 has none.
+Module.flushCompileCache?.();
 
 parentPort?.on('message', async (invocation: Invocation) => {
   try {
