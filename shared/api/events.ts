@@ -24,10 +24,58 @@ export interface PublicationEventDetail {
   readonly publication: PublicationView;
 }
 
+/** A field is absent if AWS did not give it. */
+export interface RenewalEventDetail {
+  readonly id: string;
+  readonly occurredAt: string;
+  readonly renewal: {
+    /** A `reminder` comes 180, 120, 90, 60 and 30 days ahead. Once `confirmed`, neither side can opt out. */
+    readonly stage: 'reminder' | 'terms-finalized' | 'confirmed';
+    /** The agreement that is about to end. */
+    readonly agreementId: string;
+    readonly accountId?: string;
+    readonly productId?: string;
+    readonly endsAt?: string;
+    readonly daysBeforeEnd?: number;
+    readonly autoRenews?: boolean;
+    /** Until when either side can opt out. */
+    readonly decisionDeadline?: string;
+    /** What the renewed contract will cost in all, as a decimal string. */
+    readonly contractValue?: string;
+    readonly currency?: string;
+  };
+  /** Absent if no subscription shows that agreement as its `agreementId`. */
+  readonly subscription?: SubscriptionView;
+}
+
+export interface DisbursementEventDetail {
+  readonly id: string;
+  readonly occurredAt: string;
+  /** The ARN of the bank account that AWS cannot pay into. */
+  readonly paymentInstrument?: string;
+}
+
+export interface SecurityReportEventDetail {
+  readonly id: string;
+  readonly occurredAt: string;
+  /** How many products and versions have issues. A field is absent if AWS did not give it. */
+  readonly report: {
+    readonly products?: number;
+    readonly versions?: number;
+    readonly latestVersions?: number;
+    readonly hasNewIssues?: boolean;
+    /** After this, AWS restricts what is still affected. */
+    readonly resolveBy?: string;
+  };
+}
+
 /** An event on the outgoing bus. More types may be added. */
 export type StallkeeperEvent = { readonly source: typeof EVENT_SOURCE } & (
   | { readonly 'detail-type': SubscriptionEventType; readonly detail: SubscriptionEventDetail }
   | { readonly 'detail-type': 'Usage Unbillable' | 'Usage Unconfirmed'; readonly detail: UsageEventDetail }
+  | { readonly 'detail-type': 'Renewal Upcoming'; readonly detail: RenewalEventDetail }
+  | { readonly 'detail-type': 'Disbursement Paused'; readonly detail: DisbursementEventDetail }
+  | { readonly 'detail-type': 'Security Report Created'; readonly detail: SecurityReportEventDetail }
   | {
       readonly 'detail-type': `Publication ${'Succeeded' | 'Validated' | 'Failed' | 'Cancelled'}`;
       readonly detail: PublicationEventDetail;

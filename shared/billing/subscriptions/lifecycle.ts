@@ -4,15 +4,19 @@ import type { BillingConfig } from '../settings.ts';
 import { type News, readNews } from './aws-news.ts';
 import { type EntitlementPorts, refreshEntitlements } from './entitlements.ts';
 import { withAgreementFact } from './facts.ts';
+import { forwardToSeller, isForeignProductId } from './forward.ts';
 import { agreementAddress, buyerAddress, post } from './mailbox.ts';
 import { deliverOutbox, type OutboxPorts } from './outbox.ts';
 import { type Prompt, recordPurchase } from './purchases.ts';
+import { readSellerEvent } from './seller-events.ts';
 import { ACCOUNT_ID, changeAccount, readAccount } from './store.ts';
 
 export type LifecyclePorts = OutboxPorts & EntitlementPorts;
 
 /** Handles one message of the lifecycle queue. Any order and any repeats lead to the same subscriptions. */
 export async function handleLifecycleMessage(ports: LifecyclePorts, message: unknown): Promise<void> {
+  const sellerEvent = readSellerEvent(message);
+  if (sellerEvent) return forwardToSeller(ports, sellerEvent);
   const accountId = isPrompt(message) ? message.promptedAccountId : await apply(ports, readNews(message));
   if (accountId === undefined) return;
   const account = await refreshEntitlements(ports, await readAccount(ports.table, accountId), 'changed');
@@ -58,9 +62,5 @@ async function apply(ports: BillingPorts, news: News): Promise<string | undefine
 /** Most agreement events name no product, and are kept in case they turn out to be ours. */
 function isForeign(config: BillingConfig, news: Exclude<News, { about: 'nothing' }>): boolean {
   if (news.productCode !== undefined) return productByCode(config, news.productCode) === undefined;
-  const named = news.about === 'agreement' ? news.productId : undefined;
-  return (
-    named !== undefined &&
-    config.products.every(({ productId }) => productId !== undefined && productId !== named)
-  );
+  return news.about === 'agreement' && isForeignProductId(config, news.productId);
 }
