@@ -36,7 +36,13 @@ const product = exactObject({
   quantities: z._default(oneOf(['whole', 'decimal']), 'whole'),
   lateUsage: z._default(oneOf(['carry', 'drop']), 'carry'),
   reportIdleHours: z._default(flag, true),
-  legacySns: z._default(flag, false),
+  legacySns: z._default(
+    z.literal(
+      [true, false, 'subscription', 'entitlement'],
+      expected('true, false, "subscription" or "entitlement"'),
+    ),
+    false,
+  ),
   tagKeys: z._default(
     z
       .array(
@@ -110,8 +116,8 @@ export interface ProductInput {
   readonly lateUsage?: 'carry' | 'drop';
   /** Whether idle hours are sent as zero records. @default true */
   readonly reportIdleHours?: boolean;
-  /** Whether to subscribe to AWS's older SNS topics too. @default false */
-  readonly legacySns?: boolean;
+  /** Whether to subscribe to AWS's older SNS topics too: to both, or to the one named. @default false */
+  readonly legacySns?: boolean | 'subscription' | 'entitlement';
   /** The tag keys that events may carry, up to 5. @default [] */
   readonly tagKeys?: readonly string[];
   /** The metered dimensions, by their key in the listing. @default {} */

@@ -101,6 +101,17 @@ describe('the app', () => {
     );
   });
 
+  it('gives no fixed name to what a rollback leaves behind, so that a second attempt meets no clash', () => {
+    const retained = [data, service]
+      .flatMap(({ Resources }) => Object.values(Resources))
+      .filter(({ DeletionPolicy }) => DeletionPolicy === 'Retain');
+    expect(retained.map(({ Type }) => Type)).toEqual(
+      expect.arrayContaining(['AWS::DynamoDB::Table', 'AWS::SQS::Queue', 'AWS::Logs::LogGroup']),
+    );
+    const keys = retained.flatMap(({ Properties = {} }) => Object.keys(Properties));
+    expect(keys.filter((key) => key.endsWith('Name'))).toEqual([]);
+  });
+
   it('names a configuration file that is missing, without a stack trace', async () => {
     const failure = await runApp({ config: 'absent.yaml' }).catch((error) => error);
     expect(failure.code).toBe(1);
@@ -150,20 +161,34 @@ describe('the data stack', () => {
     }
   });
 
-  it('subscribes only the legacySns product to its two topics', () => {
-    expect(all(data, 'SNS::Subscription').map(({ TopicArn }) => TopicArn)).toEqual([
-      'arn:aws:sns:us-east-1:287250355862:aws-mp-subscription-notification-oldcode',
-      'arn:aws:sns:us-east-1:287250355862:aws-mp-entitlement-notification-oldcode',
+  it('subscribes only the legacySns product to its two topics, under fixed ids', () => {
+    expect(all(data, 'SNS::Subscription').map(({ id, TopicArn }) => [id, TopicArn])).toEqual([
+      [
+        'DataLifecycleQueueShopDatasubscriptionoldcode9DD01BD290200647',
+        'arn:aws:sns:us-east-1:287250355862:aws-mp-subscription-notification-oldcode',
+      ],
+      [
+        'DataLifecycleQueueShopDataentitlementoldcodeAA583253D1DC75B7',
+        'arn:aws:sns:us-east-1:287250355862:aws-mp-entitlement-notification-oldcode',
+      ],
     ]);
   });
 
-  it('lets the rule and the topics, and nobody else, reach the lifecycle queue and its dead letters', () => {
-    const rule = all(data, 'Events::Rule').find(({ id }) => id.startsWith('DataAgreementEvents'));
-    expect(rule.EventPattern).toEqual({ source: ['aws.agreement-marketplace'] });
-    expect(rule.Targets).toMatchObject([
-      { Arn: arnOf(LIFECYCLE), DeadLetterConfig: { Arn: arnOf(LIFECYCLE_DEAD) } },
+  it('lets the rules and the topics, and nobody else, reach the lifecycle queue and its dead letters', () => {
+    const rules = all(data, 'Events::Rule').filter(({ id }) => /^Data(Agreement|Seller)Events/.test(id));
+    expect(rules.map(({ EventPattern }) => EventPattern)).toEqual([
+      { source: ['aws.agreement-marketplace'] },
+      {
+        source: ['aws.marketplace', 'aws.marketplacecatalog'],
+        'detail-type': ['Disbursement Paused', 'Products Security Report Created'],
+      },
     ]);
-    const senders = [['events.amazonaws.com', arnOf(rule.id)]];
+    for (const { Targets } of rules) {
+      expect(Targets).toMatchObject([
+        { Arn: arnOf(LIFECYCLE), DeadLetterConfig: { Arn: arnOf(LIFECYCLE_DEAD) } },
+      ]);
+    }
+    const senders = rules.map(({ id }) => ['events.amazonaws.com', arnOf(id)]);
     for (const { Endpoint, RedrivePolicy, TopicArn } of all(data, 'SNS::Subscription')) {
       expect([Endpoint, RedrivePolicy.deadLetterTargetArn]).toEqual([LIFECYCLE, LIFECYCLE_DEAD].map(arnOf));
       senders.push(['sns.amazonaws.com', TopicArn]);
@@ -171,7 +196,9 @@ describe('the data stack', () => {
     for (const id of [LIFECYCLE, LIFECYCLE_DEAD]) {
       const allowed = queuePolicyOf(id)[0]
         .filter(({ Effect, Action }) => Effect === 'Allow' && [Action].flat().includes('sqs:SendMessage'))
-        .map(({ Principal, Condition }) => [Principal.Service, Condition.ArnEquals['aws:SourceArn']]);
+        .flatMap(({ Principal, Condition }) =>
+          [Condition.ArnEquals['aws:SourceArn']].flat().map((arn) => [Principal.Service, arn]),
+        );
       expect(allowed).toEqual(senders);
     }
   });
@@ -262,7 +289,7 @@ describe('publishing', () => {
       read('..', 'off', `${stack}.template.json`),
     );
     expect(JSON.stringify([offData, offService])).not.toMatch(
-      /(?<!sns:|Allow)publish|publication|catalog|ChangeSet|DescribeEntity|sweep|DataStatus/i,
+      /(?<!sns:|Allow)publish|publication|(?<!aws\.marketplace)catalog|Change ?Set|DescribeEntity|sweep|DataStatus/i,
     );
     const exportsOf = ({ Outputs }) => Object.values(Outputs).filter(({ Export }) => Export);
     expect(exportsOf(offData)).toEqual(exportsOf(data));

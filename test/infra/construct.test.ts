@@ -98,6 +98,52 @@ describe.each([Stallkeeper, StallkeeperData])('$name', (Part) => {
   });
 });
 
+describe('legacySns', () => {
+  function templateFor(settings) {
+    const stack = new Stack(new App({ outdir: outdir() }), 'Seller', { env: { region: 'us-east-1' } });
+    const products = settings.map((legacySns, index) => ({
+      name: `product ${index}`,
+      productCode: String(index).padStart(25, 'c'),
+      identity: 'account',
+      legacySns,
+    }));
+    new StallkeeperData(stack, 'Data', { products });
+    return Template.fromStack(stack);
+  }
+  const propertiesOf = (template, type) =>
+    Object.values(template.findResources(type)).map(({ Properties }) => Properties);
+
+  it('subscribes to the one topic that is named', () => {
+    const subscriptions = propertiesOf(
+      templateFor(['subscription', 'entitlement', false]),
+      'AWS::SNS::Subscription',
+    );
+    expect(subscriptions.map(({ TopicArn }) => TopicArn)).toEqual([
+      expect.stringMatching(/:aws-mp-subscription-notification-c+0$/),
+      expect.stringMatching(/:aws-mp-entitlement-notification-c+1$/),
+    ]);
+  });
+
+  it("keeps within the quotas of a queue's policy for 30 products", () => {
+    const template = templateFor(Array(30).fill(true));
+    template.resourceCountIs('AWS::SNS::Subscription', 60);
+    // As long as the ARN of a queue whose generated name is as long as can be.
+    const resolved = (_key, value) => (value?.['Fn::GetAtt'] ? 'a'.repeat(115) : value);
+    for (const { PolicyDocument } of propertiesOf(template, 'AWS::SQS::QueuePolicy')) {
+      // Each statement has a condition, and of those a policy holds only 10.
+      expect(PolicyDocument.Statement.length).toBeLessThanOrEqual(10);
+      expect(JSON.stringify(PolicyDocument, resolved).length).toBeLessThanOrEqual(8192);
+    }
+  });
+
+  it('refuses more topics than fit, and a topic that AWS does not have', () => {
+    expect(() => templateFor(Array(40).fill(true))).toThrow('legacySns names 80 topics');
+    expect(() => templateFor(['both'])).toThrow(
+      'must be true, false, "subscription" or "entitlement", not "both"',
+    );
+  });
+});
+
 describe('the audit', () => {
   it('fails on a finding of cdk-nag', async () => {
     await expect(audit((stack) => new CfnQueue(stack, 'Bad'))).rejects.toThrow('AwsSolutions-SQS3');
