@@ -5,6 +5,7 @@ import { type WrittenTime, writtenClock, writtenTime } from './times.ts';
 import { zoneNamed } from './zones.ts';
 
 const HALF_OF_DAY = /^([ap])\.?m\.?$/i;
+const SIXTIETH = /^[0-5]?\d$/;
 const MAX_COLUMNS = 1000;
 /** A heading's words, of which one can name a part. The hour is also known by its values, in any language. */
 const NAMES = {
@@ -39,7 +40,7 @@ export function withParts(time: WrittenTime, parts: TimeParts): WrittenTime | Fa
   ] as const) {
     const text = parts[part];
     if (text === undefined) continue;
-    if (!/^[0-5]?\d$/.test(text)) return refuse(part, 'Give a number from 0 to 59.');
+    if (!SIXTIETH.test(text)) return refuse(part, 'Give a number from 0 to 59.');
     if (sinceMidnight % (60 * unit) !== 0) return refuse(part, twice);
     sinceMidnight += Number(text) * unit;
   }
@@ -71,7 +72,7 @@ export class LeftOutTimes {
     for (const [heading, value] of unused) {
       const suspect = this.suspectNamed(heading);
       if (suspect.isCleared || value === '') continue;
-      const part = partIn(value, suspect.words, time);
+      const part = partIn(value, suspect.words, time, timeParts);
       if (!part) suspect.isCleared = !Object.values(NAMES).some((name) => name.test(suspect.words));
       else if (!isMidnight(value)) suspect.first ??= { line, value, part };
     }
@@ -99,12 +100,20 @@ export class LeftOutTimes {
 }
 
 /** The part that this time lacks and the value could be. */
-function partIn(value: string, words: string, time: WrittenTime): TimePart | 'timestamp' | undefined {
+function partIn(
+  value: string,
+  words: string,
+  time: WrittenTime,
+  parts?: TimeParts,
+): TimePart | 'timestamp' | undefined {
   const sinceMidnight = timeOfDay(time);
   if (HALF_OF_DAY.test(value)) return sinceMidnight < 13 * HOUR ? 'am-pm' : undefined;
   const isZone = NAMES.zone.test(words) || /^[A-Z]{1,2}[SDE]T$/.test(value) || zoneNamed(value);
   if (isZone) return time.zone ? undefined : 'zone';
-  if (NAMES.minute.test(words)) return sinceMidnight % HOUR === 0 ? 'minute' : undefined;
+  // Where the hour has a column of its own, so may the minute, under any name.
+  const isMinute =
+    NAMES.minute.test(words) || (SIXTIETH.test(value) && SIXTIETH.test(parts?.hour ?? '') && !parts?.minute);
+  if (isMinute) return sinceMidnight % HOUR === 0 ? 'minute' : undefined;
   if (NAMES.second.test(words)) return sinceMidnight % MINUTE === 0 ? 'second' : undefined;
   if (sinceMidnight !== 0) return undefined;
   if (writtenTime(value)) return 'timestamp';

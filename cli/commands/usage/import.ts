@@ -57,8 +57,12 @@ export function addUsageImportCommand(usage: Command, terminal: Terminal): void 
 
 /** On a machine with memory to spare, V8 lets garbage pile up to several times what an import needs. */
 async function keepHeapSmall(paths: readonly string[]): Promise<void> {
-  const stats = await Promise.all(paths.map((path) => stat(path).catch(() => undefined)));
-  if (stats.every((one) => !one || one.size < LARGE_FILE_BYTES)) return;
+  const isSmall = async (path: string): Promise<boolean> => {
+    const stats = await stat(path).catch(() => undefined);
+    // The size of a pipe, or of a file once it is unpacked, is not known yet.
+    return stats?.isFile() === true && stats.size < LARGE_FILE_BYTES && !path.endsWith('.gz');
+  };
+  if ((await Promise.all(paths.map(isSmall))).every(Boolean)) return;
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--heap-growing-percent=30');
 }

@@ -48,6 +48,13 @@ test('so is an hour in JSON, or a whole time beside a date', async () => {
   expect((await dryRun(both, ...UTC)).json.error.message).toContain('"created=timestamp"');
 });
 
+test('beside a column of hours, one that could hold the minutes is asked about', async () => {
+  const lines = ['customer,dimension,quantity,date,час,минута', 'a,d,1,2026-12-18,10,45'];
+  expect((await dryRun(lines, ...UTC, '--column', 'час=hour')).json.error.message).toContain(
+    '"минута=minute"',
+  );
+});
+
 test('an hour that is left out gives the id that the row had without it', async () => {
   const lines = ['customer,dimension,quantity,date,hour', 'a,d,1,2026-12-18,10'];
   const without = await eventsIn([HEADER, 'a,d,1,2026-12-18'], ...UTC);
