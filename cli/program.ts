@@ -25,6 +25,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
   plan: async () => (await import('./commands/plan.ts')).addPlanCommand,
   apply: async () => (await import('./commands/apply.ts')).addApplyCommand,
   publications: async () => (await import('./commands/publications.ts')).addPublicationsCommand,
+  offers: async () => (await import('./commands/offers.ts')).addOffersCommand,
   entities: async () => (await import('./commands/entities.ts')).addEntitiesCommand,
   'change-sets': async () => (await import('./commands/change-sets.ts')).addChangeSetsCommand,
   tags: async () => (await import('./commands/tags.ts')).addTagsCommand,

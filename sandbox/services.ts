@@ -12,10 +12,22 @@ import type { CreateServices } from './runner/simulation.ts';
 export function simulatedServices(config: Config): CreateServices {
   return (world, saved) => {
     const faults = new Faults(world);
+    const marketplace = createMarketplace({
+      world,
+      faults,
+      products: config.products,
+      saved: saved('marketplace'),
+    });
     return {
       services: [
-        createMarketplace({ world, faults, products: config.products, saved: saved('marketplace') }),
-        createCatalog({ world, faults, products: config.products, saved: saved('catalog') }),
+        marketplace,
+        createCatalog({
+          world,
+          faults,
+          products: config.products,
+          buyer: marketplace,
+          saved: saved('catalog'),
+        }),
         createContainerMetering({ world, faults, products: config.products, saved: saved('container') }),
         createRam({ world, saved: saved('ram') }),
         createEcrPublic({ world, faults, saved: saved('ecr-public') }),

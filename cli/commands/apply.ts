@@ -9,6 +9,7 @@ import { applyFolder } from '../publishing/folder/apply.ts';
 import { isFolder } from '../publishing/folder/files.ts';
 import { exitByOutcome, follow, timeoutOption } from '../publishing/outcome.ts';
 import { flagsFor, guardsOf, planText } from '../publishing/plan-text.ts';
+import { releaseOf, withReleaseOptions } from '../publishing/release.ts';
 import { connectToPublishing, remoteCommand } from '../support/connection.ts';
 import { Failure } from '../support/failure.ts';
 import type { Terminal } from '../support/terminal.ts';
@@ -29,7 +30,7 @@ export function addApplyCommand(program: Command, terminal: Terminal): void {
     .addOption(timeoutOption().implies({ wait: true }))
     .option('--id <id>', "the publication's id; a second run with it publishes nothing new", publicationId);
   for (const guard of GUARDS) command.addOption(guardOption(guard));
-  command.action((file: string) => apply(terminal, command, file));
+  withReleaseOptions(command).action((file: string) => apply(terminal, command, file));
 }
 
 function guardOption(guard: Guard): Option {
@@ -45,13 +46,16 @@ function publicationId(text: string): string {
 async function apply(terminal: Terminal, command: Command, file: string): Promise<void> {
   const { wait, yes, timeout, id = newPublicationId() } = command.opts<Flags>();
   const allow = GUARDS.filter((guard) => command.getOptionValue(guardOption(guard).attributeName()));
+  const release = releaseOf(command);
   if (await isFolder(file)) {
+    if (release)
+      throw new Failure('invalid_argument', 'The options for a new version need one file, not a folder.');
     return applyFolder(terminal, () => connectToPublishing(command), file, {
       ...command.opts<Flags>(),
       allow,
     });
   }
-  const read = await readValidFile(file);
+  const read = await readValidFile(file, release);
   const client = await connectToPublishing(command);
   const plan = await planFile(client, file, read);
   if (plan.steps.length === 0 && plan.problems.every(({ severity }) => severity === 'warning')) {

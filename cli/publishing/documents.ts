@@ -26,13 +26,20 @@ interface CheckedFile {
   readonly problems: readonly FileProblem[];
 }
 
+/** Adds what was given on the command line. */
+export type Amendment = (document: DocumentFile['document']) => DocumentFile['document'];
+
 export type FilePlan = Omit<PlanView, 'problems'> & { readonly problems: readonly FileProblem[] };
 
 /** All that can be said of a file without a network. */
-export async function checkFile(file: string, config?: Config): Promise<CheckedFile> {
+export async function checkFile(
+  file: string,
+  config?: Config,
+  amend: Amendment = (it) => it,
+): Promise<CheckedFile> {
   try {
     const read = await readDocumentFile(file);
-    const { document, problems: unread } = await withLocalFiles(read.document, file);
+    const { document, problems: unread } = await withLocalFiles(amend(read.document), file);
     const found = [...unread, ...validateDocument(DOCUMENT_KINDS, document, { now: Date.now(), config })];
     const problems = found
       .map(({ severity, path, message }) => ({
@@ -55,8 +62,8 @@ export function problemLine({ file, line, severity, path, message }: FileProblem
   return `${file}${line ? `:${line}` : ''}: ${severity}: ${path ? `${path}: ` : ''}${message}`;
 }
 
-export async function readValidFile(file: string): Promise<DocumentFile> {
-  const { valid, problems } = await checkFile(file);
+export async function readValidFile(file: string, amend?: Amendment): Promise<DocumentFile> {
+  const { valid, problems } = await checkFile(file, undefined, amend);
   if (valid) return valid;
   const message = [`${file} cannot be published.`, ...problems.map(problemLine)].join('\n');
   throw new Failure('invalid_document', message, { problems });

@@ -1,5 +1,5 @@
 # Lower usage prices on the sandbox's sample product, for one buyer.
-# Each publication of this file creates an offer, so give `apply` an --id where it may run twice.
+# Each publication of this file creates an offer. ../offers/discount.yaml makes the same one, only once.
 Catalog: AWSMarketplace
 ChangeSetName: Volume prices for 222233334444
 ChangeSet:
@@ -42,11 +42,17 @@ ChangeSet:
           Documents:
             - { Type: StandardEula, Version: "2022-07-14" }
 
+  - ChangeType: UpdateValidityTerms
+    Entity: *offer
+    DetailsDocument:
+      Terms:
+        - { Type: ValidityTerm, AgreementDuration: P365D }
+
   # The last day on which the buyer can accept.
   - ChangeType: UpdateAvailability
     Entity: *offer
     DetailsDocument:
-      AvailabilityEndDate: "2027-12-31"
+      AvailabilityEndDate: "2030-12-31"
 
   - ChangeType: ReleaseOffer
     Entity: *offer

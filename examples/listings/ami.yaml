@@ -23,13 +23,14 @@ dimensions:
   - { key: m7i.large, types: [Metered] }
   - { key: m7i.xlarge, types: [Metered] }
 
-keepVersions: 2
+keepVersions: 2 # From the day that the product is Public.
 versions:
   - title: 1.0.0
     releaseNotes: The first release.
     delivery:
       - type: ami
         amiId: ami-0123456789abcdef0
+        # The configuration must name this role in publishing.catalog.ingestionRoles.
         accessRoleArn: arn:aws:iam::123456789012:role/MarketplaceAmiIngestion
         userName: ec2-user
         operatingSystem: AMAZONLINUX

@@ -23,8 +23,9 @@ dimensions:
     name: Nodes
     description: One monitored node
 
+keepVersions: 2 # From the day that the product is Public.
+
 # On AWS, apply first without versions, and push the images to the repositories that this creates.
-keepVersions: 2
 versions:
   - title: 1.0.0
     releaseNotes: The first release.
@@ -43,7 +44,10 @@ versions:
         images: [709825985650.dkr.ecr.us-east-1.amazonaws.com/example-seller/agent:1.0.0]
         services: [EKS]
         namespace: acme
+        serviceAccount: acme-agent
         parameters:
+          # AWS needs this of a paid chart, and fills it in at launch.
+          - { key: serviceAccount.name, default: "${AWSMP_SERVICE_ACCOUNT}" }
           - { key: clusterName, default: main, label: Cluster, description: Shown with each event }
 
 offer:

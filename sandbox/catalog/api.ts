@@ -1,5 +1,6 @@
 /** The Catalog's front door: quotas and injected faults. */
 import { AwsError, LostReply, RateLimit } from '../aws-json.ts';
+import { describeAssessment, listAssessments } from './assessments.ts';
 import type { Progress } from './progress.ts';
 import { describeEntity, listEntities } from './read-entities.ts';
 import { describeChangeSet, listChangeSets, requestedSet } from './read-sets.ts';
@@ -22,6 +23,8 @@ export interface CatalogCalls {
   listTagsForResource: Call;
   tagResource: Call;
   untagResource: Call;
+  listAssessments: Call;
+  describeAssessment: Call;
 }
 
 export function catalogCalls(context: Context, progress: Progress): CatalogCalls {
@@ -59,6 +62,8 @@ export function catalogCalls(context: Context, progress: Progress): CatalogCalls
     listEntities: reading(listEntities, 10),
     describeEntity: reading(describeEntity, 20),
     listTagsForResource: reading(listTagsForResource),
+    listAssessments: reading(listAssessments),
+    describeAssessment: reading(describeAssessment),
     tagResource: writing(tagResource),
     untagResource: writing(untagResource),
   };

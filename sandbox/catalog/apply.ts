@@ -1,7 +1,7 @@
 /** Runs changes on copies of their entities, so that a set takes effect whole or not at all. */
 import { isDeepStrictEqual } from 'node:util';
 import { effectOf, isModelled } from './effects/index.ts';
-import type { Step } from './effects/step.ts';
+import { type Step, setHas } from './effects/step.ts';
 import { doc, stringsIn } from './json.ts';
 import type { Change, Context, Entity } from './state.ts';
 import { withTags } from './tags.ts';
@@ -51,6 +51,8 @@ function run(change: Change, step: Step): void {
     return;
   }
   for (const [key, value] of stringsIn(step.input)) {
+    if (value.includes(' ™'))
+      step.refuse('INVALID_INPUT', `Remove the space before the trademark symbol in ${key}.`);
     const character = CONTROL_CHARACTER.exec(value)?.[0];
     if (!character) continue;
     const field = /^\d*$/.test(key) ? 'INPUT' : key.replace(/\B(?=[A-Z])/g, '_').toUpperCase();
@@ -64,7 +66,10 @@ function run(change: Change, step: Step): void {
   const updates = change.changeType.startsWith('Update') && change.revision !== undefined;
   const unchanged =
     outcome === undefined ? isDeepStrictEqual(before, step.entity.document) : !outcome.changed;
-  if (updates && unchanged && change.errors.length === 0) {
+  // AWS asks for the pricing with every hourly instance type, even one that has its price already.
+  const isAskedFor =
+    change.changeType === 'UpdatePricingTerms' && setHas(step, 'AddInstanceTypes', before.ProductId);
+  if (updates && unchanged && !isAskedFor && change.errors.length === 0) {
     step.refuse('MISSING_UPDATES', 'Nothing to update. Provide updated information.');
   }
 }

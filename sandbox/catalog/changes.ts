@@ -1,4 +1,5 @@
 /** Turns the changes of a request into changes of known entities, or refuses the request. */
+import { checkDetails } from './detail-schemas.ts';
 import { createdBy, isModelled } from './effects/index.ts';
 import { doc, hasRepeats, isDoc, mapStrings, text } from './json.ts';
 import type { RequestedChange } from './requests.ts';
@@ -54,6 +55,7 @@ export function resolveChanges(context: Context, requested: RequestedChange[]): 
     };
   });
   checkTogether(context, changes);
+  for (const change of changes) checkDetails(change);
   return changes;
 }
 

@@ -1,9 +1,11 @@
 /** What a tester can do to the Catalog from outside, as methods and as routes. */
 import * as z from 'zod/mini';
 import { AwsError } from '../aws-json.ts';
+import type { PurchaseWithToken } from '../marketplace/buyer.ts';
 import { parseControlBody } from '../marketplace/control-input.ts';
 import { iso } from '../marketplace/time.ts';
 import { type Control, HttpError } from '../service.ts';
+import { accept } from './accept.ts';
 import { type Doc, unique } from './json.ts';
 import type { Progress } from './progress.ts';
 import { parse, startRequest } from './requests.ts';
@@ -18,6 +20,7 @@ const failuresSchema = z.strictObject({
   code: z.optional(z.enum(['SERVER_FAULT', 'CLIENT_ERROR'], 'must be "SERVER_FAULT" or "CLIENT_ERROR"')),
   errorCode: z.optional(words),
   message: z.optional(words),
+  findings: z.optional(z.array(words, 'must be a list of texts')),
 });
 const editSchema = z.strictObject({
   entity: z.string('must be an entity id'),
@@ -32,6 +35,7 @@ export interface CatalogActions {
   failNext(body: unknown): { pending: number };
   openInPortal(body: unknown): Doc;
   editInPortal(body: unknown): Doc;
+  accept(offerId: string, body?: unknown): PurchaseWithToken;
   changeSets(): Doc[];
   entities(): Doc[];
 }
@@ -56,6 +60,10 @@ export function catalogActions(context: Context, progress: Progress): CatalogAct
       return inPortal(edit, seconds);
     },
     editInPortal: (body) => inPortal(parseControlBody(editSchema, body), 0),
+    accept(offerId, body = {}): PurchaseWithToken {
+      progress.catchUp();
+      return accept(context, offerId, body);
+    },
     changeSets(): Doc[] {
       progress.catchUp();
       return [...context.sets.values()].map(viewOf);
@@ -83,6 +91,11 @@ export function catalogControls(actions: CatalogActions): Control[] {
     route('POST', 'failures', actions.failNext),
     route('POST', 'portal/change-sets', actions.openInPortal),
     route('POST', 'portal/edits', actions.editInPortal),
+    {
+      method: 'POST',
+      path: '/sandbox/offers/{offerId}/accept',
+      handle: ({ params, body }) => actions.accept(params.offerId ?? '', body),
+    },
     route('GET', 'change-sets', () => ({ items: actions.changeSets() })),
     route('GET', 'entities', () => ({ items: actions.entities() })),
   ];

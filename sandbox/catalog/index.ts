@@ -1,5 +1,6 @@
 /** A simulated Marketplace Catalog. It lives in memory and takes time and chance from its world alone. */
 import type { Faults } from '../faults.ts';
+import type { BuyerActions } from '../marketplace/buyer.ts';
 import { Chance } from '../marketplace/chance.ts';
 import type { ListedProduct } from '../marketplace/listings.ts';
 import { type Notice, Outbox } from '../marketplace/outbox.ts';
@@ -19,6 +20,8 @@ export interface CatalogOptions {
   world: World;
   faults: Faults;
   products: readonly ListedProduct[];
+  /** Without it, no offer can be accepted and no agreement is known. */
+  buyer?: BuyerActions;
   /** What an earlier `snapshot()` gave. */
   saved?: unknown;
 }
@@ -33,11 +36,12 @@ interface Snapshot {
   held: Notice[];
 }
 
-export function createCatalog({ world, faults, products, saved }: CatalogOptions): Catalog {
+export function createCatalog({ world, faults, products, buyer, saved }: CatalogOptions): Catalog {
   const { serial = 0, settings, entities = [], sets = [], failures = [], held = [] } = restore(saved);
   const context: Context = {
     world,
     faults,
+    buyer,
     chance: new Chance(world, serial),
     settings: { ...DEFAULT_SETTINGS, ...settings },
     entities: new Map(entities.map((entity) => [entity.id, entity])),

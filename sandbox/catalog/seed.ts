@@ -69,7 +69,10 @@ function productChanges(id: string, product: ListedProduct): Change[] {
       Name: Key,
       Description: Key,
       Unit: 'Units',
-      Types: [metered.includes(Key) ? 'ExternallyMetered' : 'Entitled'],
+      Types: [
+        ...(metered.includes(Key) ? ['ExternallyMetered'] : []),
+        ...(entitled.includes(Key) ? ['Entitled'] : []),
+      ],
     })),
     AddDeliveryOptions: {
       DeliveryOptions: [{ Details: { SaaSUrlDeliveryOptionDetails: { FulfillmentUrl } } }],
@@ -109,6 +112,7 @@ function offerChanges(ProductId: string, product: ListedProduct): Change[] {
       Terms: [{ Type: 'LegalTerm', Documents: [{ Type: 'StandardEula', Version: '2022-07-14' }] }],
     },
     UpdateSupportTerms: { Terms: [{ Type: 'SupportTerm', RefundPolicy: 'Refunds within 30 days.' }] },
+    ...(entitled.length > 0 && { UpdateRenewalTerms: { Terms: [{ Type: 'RenewalTerm' }] } }),
     ReleaseOffer: {},
   });
 }

@@ -17,6 +17,10 @@ export const settingsSchema = z.strictObject({
   supportDescriptionRequired: flag,
   /** Whether an offer or a resale authorization may name a product that the sandbox has never seen. */
   trustUnknownProducts: flag,
+  /** AWS's guides disagree on whether usage can be priced in another currency than USD. */
+  usageInAnyCurrency: flag,
+  /** Whether a private offer's prices and legal terms can change after its release. AWS does not say. */
+  releasedOffersEditable: flag,
 });
 
 export type Settings = z.infer<typeof settingsSchema>;
@@ -29,4 +33,6 @@ export const DEFAULT_SETTINGS: Readonly<Settings> = {
   pageSize: 5,
   supportDescriptionRequired: false,
   trustUnknownProducts: true,
+  usageInAnyCurrency: false,
+  releasedOffersEditable: false,
 };

@@ -15,6 +15,7 @@ import {
 } from './state.ts';
 
 const MAX_OPEN_SETS = 250;
+const MAX_OPEN_OFFER_SETS = 20;
 const MAX_SETS_KEPT = 5000;
 
 /** `portalSeconds` makes it a portal user's set, which stays open for that long. */
@@ -34,8 +35,10 @@ export function start(context: Context, request: StartRequest, portalSeconds?: n
   const open = all.filter(isOpen);
   checkLocks(changes, open);
   checkRevisions(context, request);
-  if (open.length >= MAX_OPEN_SETS) {
-    const message = `The account already has ${MAX_OPEN_SETS} open change sets.`;
+  const isOnOffer = (own: Change[]): boolean => own.some(({ entityType }) => bare(entityType) === 'Offer');
+  const onOffers = isOnOffer(changes) ? open.filter((set) => isOnOffer(set.changes)) : [];
+  if (open.length >= MAX_OPEN_SETS || onOffers.length >= MAX_OPEN_OFFER_SETS) {
+    const message = `An account can have ${MAX_OPEN_SETS} open change sets, ${MAX_OPEN_OFFER_SETS} of them on offers.`;
     throw new AwsError('ServiceQuotaExceededException', message, 402);
   }
 

@@ -1,6 +1,7 @@
 /** The Catalog's books. All of it is JSON, and all of it is in the snapshot. */
 import { AwsError } from '../aws-json.ts';
 import type { Faults } from '../faults.ts';
+import type { BuyerActions } from '../marketplace/buyer.ts';
 import type { Chance } from '../marketplace/chance.ts';
 import type { World } from '../service.ts';
 import type { Doc } from './json.ts';
@@ -24,6 +25,8 @@ export interface Entity {
   tags: Tags;
   releasedAt?: number;
   pricesFrozenUntil?: number;
+  /** An offer's. AWS never shows it. */
+  pricingModel?: string;
 }
 
 interface ChangeError {
@@ -49,6 +52,8 @@ export interface PlannedFailure {
   code: FailureCode;
   errorCode?: string | undefined;
   message?: string | undefined;
+  /** What the scan found, with the code SCAN_ERROR. */
+  findings?: string[] | undefined;
 }
 
 export interface ChangeSet {
@@ -75,6 +80,8 @@ export interface Context {
   readonly faults: Faults;
   readonly chance: Chance;
   readonly settings: Settings;
+  /** The Marketplace, which holds the agreements that offers make and replace. */
+  readonly buyer: BuyerActions | undefined;
   readonly entities: Map<string, Entity>;
   /** Oldest first. */
   readonly sets: Map<string, ChangeSet>;

@@ -2,7 +2,7 @@
 import { AwsError, LostReply, parseJson } from '../aws-json.ts';
 import type { Operation, Permission, ServiceCall, ServiceReply } from '../service.ts';
 import type { CatalogCalls } from './api.ts';
-import { type Doc, doc, docs, text } from './json.ts';
+import { type Doc, doc, docs, stringsIn, text } from './json.ts';
 import { arnOf, bare, type Context, entityArn, setArn } from './state.ts';
 
 const ROUTES = new Map<string, keyof CatalogCalls>([
@@ -13,6 +13,8 @@ const ROUTES = new Map<string, keyof CatalogCalls>([
   ['POST /ListEntities', 'listEntities'],
   ['GET /DescribeEntity', 'describeEntity'],
   ['POST /ListTagsForResource', 'listTagsForResource'],
+  ['POST /ListAssessments', 'listAssessments'],
+  ['POST /DescribeAssessment', 'describeAssessment'],
   ['POST /TagResource', 'tagResource'],
   ['POST /UntagResource', 'untagResource'],
 ]);
@@ -92,5 +94,31 @@ function needsToStart(context: Context, input: Doc): Permission[] {
     }));
     return [...starting, ...tagging(EntityTags, arn)];
   });
-  return [...perChange, ...tagging(input.ChangeSetTags, anySet)];
+  return [...perChange, ...changes.flatMap(needsOfDetails), ...tagging(input.ChangeSetTags, anySet)];
+}
+
+/** AWS copies an AMI with the role that it is passed, and reads the agreement that an offer replaces. */
+function needsOfDetails({ Details, DetailsDocument }: Doc): Permission[] {
+  return stringsIn(DetailsDocument ?? parsed(text(Details))).flatMap(([key, value]): Permission[] => {
+    if (key === 'AccessRoleArn') {
+      return [
+        {
+          action: 'iam:PassRole',
+          resource: value,
+          context: { 'iam:PassedToService': ['assets.marketplace.amazonaws.com'] },
+        },
+      ];
+    }
+    const reads = key === 'AgreementId' ? ['DescribeAgreement', 'GetAgreementTerms'] : [];
+    return reads.map((operation) => ({ action: `aws-marketplace:${operation}`, resource: '*' }));
+  });
+}
+
+/** Details that are not JSON need nothing, since the call itself refuses them. */
+function parsed(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return {};
+  }
 }

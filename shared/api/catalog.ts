@@ -101,11 +101,39 @@ export const changeSetView = z.object({
     ),
   ),
   errors: described(
-    "Those of all changes, then the set's own.",
+    "Those of all changes, then a scan's findings, then the set's own.",
     z.array(z.object({ ...error.shape, path: text })),
   ),
 });
 export type ChangeSetView = z.output<typeof changeSetView>;
+
+export const OFFER_STATUSES = ['open', 'accepted', 'lapsed', 'draft'] as const;
+
+export const offerQuery = exactObject({
+  ...listQuery({
+    product: z.optional(patterned(/^\S{1,255}$/, "a configured product's name, or a product id")),
+    status: z.optional(oneOf(OFFER_STATUSES)),
+  }).shape,
+  cursor,
+});
+export type OfferQuery = z.output<typeof offerQuery>;
+
+export const offerView = z.object({
+  id: z.string(),
+  name: z.nullable(z.string()),
+  product: described('Its name in the configuration, or else its id.', z.string()),
+  productId: z.string(),
+  buyers: z.array(z.string()),
+  expires: described('The last day to accept, in UTC.', z.nullable(z.string())),
+  status: described('An offer that was withdrawn has lapsed.', z.enum(OFFER_STATUSES)),
+  value: described(
+    'What one buyer commits to pay, as a decimal, without usage. Null while that is not fixed.',
+    z.nullable(z.string()),
+  ),
+  currency: z.string(),
+  agreements: z.array(z.object({ id: z.string(), buyer: z.string(), status: z.string() })),
+});
+export type OfferView = z.output<typeof offerView>;
 
 export const tagQuery = exactObject({ resource });
 

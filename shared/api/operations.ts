@@ -7,6 +7,8 @@ import {
   entityQuery,
   entitySummaryView,
   entityView,
+  offerQuery,
+  offerView,
   tagQuery,
   tagRequest,
   tagsView,
@@ -69,6 +71,7 @@ export const SCHEMAS = {
   EntityList: listOf(entitySummaryView),
   ChangeSet: changeSetView,
   ChangeSetList: listOf(changeSetSummaryView),
+  OfferList: listOf(offerView),
   Tagging: tagRequest,
   Tags: tagsView,
   RegistrationForm: z.object({
@@ -242,6 +245,12 @@ export const OPERATIONS: Record<RouteName, Operation> = {
     summary: 'Read a change set, with its changes and errors',
     answers: { 200: ['The change set.', 'ChangeSet'] },
     refusals: ['change_set_not_found', 'catalog_refused'],
+  },
+  listOffers: {
+    summary: 'List private offers, with what became of each',
+    query: offerQuery,
+    answers: { 200: ['A page of up to 20 offers. It can be empty and still have a cursor.', 'OfferList'] },
+    refusals: ['entity_not_found', 'catalog_refused'],
   },
   getTags: {
     summary: 'Read the tags of an entity or a change set',

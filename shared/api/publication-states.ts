@@ -9,5 +9,5 @@ export const PUBLICATION_STATUSES = [
 export type PublicationStatus = (typeof PUBLICATION_STATUSES)[number];
 
 /** Changes that are made only when the request allows them by name. */
-export const GUARDS = ['price-changes', 'restrictions', 'deletions'] as const;
+export const GUARDS = ['price-changes', 'restrictions', 'deletions', 'low-prices'] as const;
 export type Guard = (typeof GUARDS)[number];

@@ -24,6 +24,7 @@ export const ROUTES = {
   getEntity: { method: 'GET', path: '/v1/catalog/entities/{id}', servedBy: 'catalog' },
   listChangeSets: { method: 'GET', path: '/v1/catalog/change-sets', servedBy: 'catalog' },
   getChangeSet: { method: 'GET', path: '/v1/catalog/change-sets/{id}', servedBy: 'catalog' },
+  listOffers: { method: 'GET', path: '/v1/catalog/offers', servedBy: 'catalog' },
   getTags: { method: 'GET', path: '/v1/catalog/tags', servedBy: 'catalog' },
   changeTags: { method: 'POST', path: '/v1/catalog/tags', servedBy: 'catalog' },
 } as const;

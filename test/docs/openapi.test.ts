@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it, onTestFinished } from 'vitest';
+import { parse } from 'yaml';
 import * as z from 'zod';
 import { ROUTES } from '../../shared/api/routes.ts';
 import { openApiText } from '../../shared/runtime/http/openapi.ts';
@@ -116,7 +117,9 @@ it("describes the sandbox's real answers on every publishing route", async () =>
   await call('plan', 200, { body });
   await call('publish', 422, { body: { document: {} } });
   await call('publish', 202, { body: { ...body, id: 'first' } });
+  await call('publish', 202, { body: { document: parse(read('../examples/offers/discount.yaml')) } });
   await shop.advance(30);
+  await call('listOffers', 200);
   const { status, entities, steps } = (await call('getPublication', 200, { id: 'first' })).body;
   expect(status).toBe('succeeded');
   await call('cancelPublication', 409, { id: 'first' });

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SQS } from '@aws-sdk/client-sqs';
 import { afterAll, expect, test } from 'vitest';
+import { SAMPLE_RETAIL } from '../../sandbox/retail/index.ts';
 import { cli, fileWith, scratchFolder } from '../cli/support.ts';
 import { openShop } from '../support/sandbox.ts';
 
@@ -10,7 +11,10 @@ const EXAMPLES = join(import.meta.dirname, '..', '..', 'examples');
 const examples = (folder) => readdirSync(join(EXAMPLES, folder)).map((name) => join(folder, name));
 
 // As after `npm start`: the sample product, and a running clock.
-const shop = await openShop({ config: undefined, now: undefined });
+const sample = JSON.parse(readFileSync(join(EXAMPLES, 'stallkeeper.config.json'), 'utf8'));
+const catalog = { ingestionRoles: ['arn:aws:iam::*:role/*'] };
+const publishing = { catalog, ecrPublic: {}, ram: {}, retail: SAMPLE_RETAIL };
+const shop = await openShop({ config: { ...sample, publishing }, now: undefined });
 await shop.control('catalog/settings', {
   preparingSeconds: 0.1,
   applyingSeconds: 0.1,
@@ -50,6 +54,46 @@ test.each(examples('listings'))('%s applies, and then it and its pull plan to no
   for (const settled of [file, pulled])
     expect(await json('plan', settled)).toMatchObject({ changes: [], steps: [] });
   expect(await json('apply', file)).toMatchObject({ status: 'unchanged' });
+});
+
+test('a release job passes in a version, rehearses it, and is shown what its scan found', async () => {
+  const release = [
+    'apply',
+    join(EXAMPLES, 'listings', 'ami.yaml'),
+    '--version-title',
+    '1.1',
+    '--yes',
+    '--wait',
+    '--ami',
+  ];
+  expect(await run([...release, ''])).toMatchObject({ code: 2, stderr: expect.stringContaining('is empty') });
+  await shop.control('catalog/failures', {
+    code: 'CLIENT_ERROR',
+    errorCode: 'SCAN_ERROR',
+    findings: ['Old OpenSSL.'],
+  });
+  const { code, stdout } = await run([...release, 'ami-00000011', '--rehearse']);
+  expect([code, stdout]).toEqual([1, expect.stringMatching(/Rehearse: Add version 1.1.*Old OpenSSL/s)]);
+  expect((await sets()).at(-1)).toMatchObject({ intent: 'VALIDATE' });
+});
+
+test('a private offer is made once, pulled, accepted and listed', async () => {
+  const file = join(EXAMPLES, 'offers', 'discount.yaml');
+  expect((await run(['plan', file])).stdout).toContain(
+    '+ usage.requests: 0.008 USD (public 0.01 USD, 20% off)',
+  );
+  const [{ id }] = (await json('apply', file, '--yes', '--wait')).entities;
+  const pulled = join(scratchFolder(), 'offer.yaml');
+  await json('pull', id, '--out', pulled);
+  for (const settled of [file, pulled])
+    expect(await json('apply', settled)).toMatchObject({ status: 'unchanged' });
+  expect(await shop.control(`offers/${id}/accept`)).toMatchObject({
+    offerId: id,
+    prices: { requests: '0.008' },
+  });
+  expect((await run(['offers', '--product', 'acme'])).stdout).toMatch(
+    /acme +222233334444 +2030-12-31 +- +accepted +Globex/,
+  );
 });
 
 const documents = (folder) => examples(folder).filter((name) => name.endsWith('.yaml'));

@@ -19,6 +19,7 @@ const publishing = {
   catalog: {
     entities: ['SaaSProduct/prod-one', 'Offer/*'],
     changeTypes: ['UpdateInformation', 'CreateOffer'],
+    ingestionRoles: ['arn:aws:iam::111122223333:role/Ingest-*'],
   },
 };
 
@@ -268,6 +269,15 @@ describe('publishing', () => {
       },
       Null: { 'catalog:ChangeType': 'false' },
     });
+  });
+
+  it('passes only the ingestion roles, and only to AWS Marketplace', () => {
+    expect(lambdas.flatMap(statementsOf).filter(({ Action }) => Action === 'iam:PassRole')).toMatchObject([
+      {
+        Resource: 'arn:aws:iam::111122223333:role/Ingest-*',
+        Condition: { StringEquals: { 'iam:PassedToService': 'assets.marketplace.amazonaws.com' } },
+      },
+    ]);
   });
 
   it('sends the ends of change sets to the queue that the publisher reads', () => {

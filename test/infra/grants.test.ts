@@ -22,7 +22,7 @@ const shared = {
 const billing = new Stallkeeper(stack, 'Billing', { ...shared, publishing: { catalog: {} } });
 const second = new Stallkeeper(stack, 'Second', shared);
 
-const CATALOG_READS = 'listEntities getEntity listChangeSets getChangeSet getTags';
+const CATALOG_READS = 'listEntities getEntity listChangeSets getChangeSet listOffers getTags';
 const GRANTS = [
   ['grantRecordUsage', 'recordUsage', ['Usage']],
   ['grantClaim', 'claimRegistration', []],

@@ -13,7 +13,7 @@ import { nameNote } from '../../shared/publishing/targets/catalog/listing/find.t
 import { startDynalite } from '../support/dynalite.ts';
 import { describing, Publisher } from '../support/publisher.ts';
 import fixture from './format-1.json' with { type: 'json' };
-import { CONFIG, CONTACT, kindOf, playHistory } from './history.ts';
+import { CONFIG, CONTACT, kindOf, LISTING, playHistory } from './history.ts';
 
 const { client, stop } = await startDynalite();
 afterAll(stop);
@@ -143,7 +143,13 @@ test('the unfinished work is carried to its end, once', async () => {
       .map(({ dimension, quantity }) => `${dimension} ${quantity}`)
       .sort(),
   ).toEqual(['requests 2', 'requests 2', 'seats 7', 'storage_gb 6']);
-  expect(await statuses()).toEqual(Array(4).fill('succeeded'));
+  // The stored set describes a new product by its title alone, which AWS refuses. Today's plan does not.
+  expect(await statuses()).toEqual(['succeeded', 'failed', 'succeeded', 'succeeded']);
+  expect((await shop.publication('creating')).errors[0].message).toBe('Provide ShortDescription.');
+  await shop.publish('again', LISTING);
+  await shop.advance(20);
+  expect((await shop.publication('again')).status).toBe('succeeded');
+  expect(shop.catalog.entities().map(({ document }) => document.Description?.ProductTitle)).toContain('Tool');
   expect(shop.started().flatMap(({ name }) => /^(Done|Under way|Behind)/.exec(name)?.[0] ?? [])).toEqual([
     'Done',
     'Under way',

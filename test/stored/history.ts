@@ -3,7 +3,7 @@ import { acme } from '../support/backend.ts';
 import { describing, Publisher } from '../support/publisher.ts';
 
 export const CONTACT = { name: 'Test Buyer', company: 'Example', email: 'buyer@example.com' };
-const LISTING = {
+export const LISTING = {
   kind: 'Listing',
   type: 'saas',
   name: 'tool',

@@ -29,8 +29,8 @@ const overTheWire = (value) => withoutNulls(JSON.parse(JSON.stringify(value)));
  * The simulated Catalog, and a client that takes the SDK's commands without HTTP. Sets move on with every
  * call; `catalog.tick()` does so without one, and sends the events through `world.putEvent`.
  */
-export function catalogInMemory(world, faults, products = [SAMPLE_PRODUCT]) {
-  const catalog = createCatalog({ world, faults, products });
+export function catalogInMemory(world, faults, products = [SAMPLE_PRODUCT], buyer = undefined) {
+  const catalog = createCatalog({ world, faults, products, buyer });
   const client = {
     async send({ constructor: { name }, input }) {
       const call = catalog[name[0].toLowerCase() + name.slice(1, -'Command'.length)];

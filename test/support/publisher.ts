@@ -3,6 +3,7 @@ import { sweep } from '../../shared/publishing/pipeline/pipeline.ts';
 import { publicationViewOf } from '../../shared/publishing/pipeline/view.ts';
 import { catalogTargets } from '../../shared/publishing/targets/catalog/connect.ts';
 import { createCatalogApi } from '../../shared/publishing/targets/catalog/service/adapter.ts';
+import { createAgreementReader } from '../../shared/publishing/targets/catalog/service/agreements.ts';
 import { DOCUMENT_KINDS } from '../../shared/runtime/config/targets.ts';
 import { handleStatusMessage } from '../../shared/runtime/publishing/messages.ts';
 import { acme, Backend, CONSUMERS, SCHEDULES } from './backend.ts';
@@ -23,19 +24,35 @@ export const describing = (text, Identifier = PRODUCT_ID) =>
     DetailsDocument: { ShortDescription: text },
   });
 
+/** The SDK turns the Agreement API's seconds into dates. */
+const withDates = (answer) =>
+  JSON.parse(JSON.stringify(answer), (key, value) =>
+    /(Time|Date)$/.test(key) && typeof value === 'number' ? new Date(value * 1000) : value,
+  );
+
 /** A backend with publishing on, against the simulated Catalog. */
 export class Publisher extends Backend {
   schedules = { ...SCHEDULES, 2: sweep };
   consumers = { ...CONSUMERS, status: handleStatusMessage };
 
   constructor({ config = acme(), ...options } = {}) {
-    super({ ...options, config: { ...config, publishing: { catalog: {} } } });
+    super({
+      ...options,
+      config: {
+        ...config,
+        publishing: {
+          catalog: { ingestionRoles: ['arn:aws:iam::123456789012:role/*'] },
+          ...config.publishing,
+        },
+      },
+    });
     this.queues.status = [];
     const world = { ...this.world, putEvent: (event) => this.queues.status.push(event) };
     ({ catalog: this.catalog, client: this.catalogClient } = catalogInMemory(
       world,
       this.faults,
       this.config.products,
+      this.marketplace,
     ));
   }
 
@@ -52,10 +69,19 @@ export class Publisher extends Backend {
         () => this.catalogClient.send(command),
         command.input,
       );
+    const askMarketplace = async ({ constructor: { name }, input }) => {
+      const operation = name.replace('Command', '');
+      const call = this.marketplace[operation[0].toLowerCase() + operation.slice(1)];
+      return intercept(operation, () => withDates(call(input)), input);
+    };
+    const catalog = createCatalogApi({ send }, ports.clock);
+    const agreements = createAgreementReader({ send: askMarketplace }, ports.clock);
     return {
       ...ports,
+      catalog,
+      agreements,
       kinds: DOCUMENT_KINDS,
-      targets: catalogTargets(ports, createCatalogApi({ send }, ports.clock)),
+      targets: catalogTargets(ports, catalog, agreements),
       nudges: {
         send: async (nudges) =>
           intercept('SendMessageBatch', () => this.queues.status.push(...nudges), nudges),

@@ -21,6 +21,12 @@ const READS = [
   'ListTagsForResource',
   'ListChangeSets',
   'DescribeChangeSet',
+  'ListAssessments',
+  'DescribeAssessment',
+  // An offer's buyer, and the agreement that it replaces. StartChangeSet itself needs the last two for that.
+  'SearchAgreements',
+  'DescribeAgreement',
+  'GetAgreementTerms',
 ];
 
 export const catalogAccess: TargetAccess<CatalogInput> = {
@@ -31,6 +37,7 @@ export const catalogAccess: TargetAccess<CatalogInput> = {
       allowOn(tagger, ['TagResource', 'UntagResource'], changeable(settings));
     allowOn(publisher, ['CancelChangeSet'], [`${CATALOG_ARN}/ChangeSet/*`]);
     allowOn(publisher, ['StartChangeSet'], changeable(settings), onlyChangeTypes(settings));
+    allowPassing(publisher, settings);
     return { catalog };
   },
   forwardEvents(scope, { queue, deadLetters }) {
@@ -41,6 +48,21 @@ export const catalogAccess: TargetAccess<CatalogInput> = {
     });
   },
 };
+
+/** AWS Marketplace copies an AMI with a role of the seller's, which the caller must be allowed to hand over. */
+function allowPassing(publisher: BackendFunction, { ingestionRoles = [] }: CatalogInput): void {
+  if (ingestionRoles.length === 0) return;
+  for (const role of ingestionRoles.filter((arn) => arn.includes('*'))) {
+    Validations.of(publisher).acknowledge({
+      id: `AwsSolutions-IAM5[Resource::${role}]`,
+      reason:
+        'publishing.catalog.ingestionRoles names this pattern, and only AWS Marketplace can be given the role.',
+    });
+  }
+  publisher.allow(['iam:PassRole'], [...ingestionRoles], {
+    StringEquals: { 'iam:PassedToService': 'assets.marketplace.amazonaws.com' },
+  });
+}
 
 function changeable({ entities }: CatalogInput): string[] {
   return entities ? [...entities, 'ChangeSet/*'].map((entity) => `${CATALOG_ARN}/${entity}`) : ['*'];

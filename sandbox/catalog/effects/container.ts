@@ -1,17 +1,20 @@
-import { type Doc, doc, docs, given, hasRepeats, pick, text, texts } from '../json.ts';
+import { type Doc, doc, docs, given, hasRepeats, pick, stringsIn, text, texts } from '../json.ts';
 import type { Effects, Step } from './step.ts';
-import { versionEffects, visibilityOf, type WrittenOption } from './versions.ts';
+import { deliveryOptionsOf, versionEffects, visibilityOf, type WrittenOption } from './versions.ts';
 
 /** AWS's registry, and the seller's namespace in it. */
 const REGISTRY = '709825985650.dkr.ecr.us-east-1.amazonaws.com/example-seller';
+const MAX_IMAGES = 50;
+const MAX_REPOSITORIES = 70;
+const ADD_ON = 'EksAddOnDeliveryOptionDetails';
 const TYPES = new Map([
   ['EcrDeliveryOptionDetails', 'ElasticContainerRegistry'],
   ['HelmDeliveryOptionDetails', 'Helm'],
-  ['EksAddOnDeliveryOptionDetails', 'EksAddOn'],
+  [ADD_ON, 'EksAddOn'],
 ]);
 
 export const containerEffects: Effects = {
-  ...versionEffects({ sources, read }),
+  ...versionEffects({ sources, check, read, wrongState: 'INCOMPATIBLE_PRODUCT_STATUS' }),
   AddRepositories({ entity, details, refuse }: Step): void {
     const names = docs(details.Repositories).map(({ RepositoryName }) => text(RepositoryName));
     if (names.length === 0) refuse('MISSING_REPOSITORY_INFORMATION', 'Provide at least 1 repository name.');
@@ -22,19 +25,103 @@ export const containerEffects: Effects = {
     const all = [...docs(entity.document.Repositories), ...added];
     if (hasRepeats(all.map(({ Url }) => Url)))
       refuse('DUPLICATE_ECR_REPOSITORY_NAME', 'The repository name must be unique.');
+    if (all.length > MAX_REPOSITORIES)
+      refuse('TOO_MANY_REPOSITORIES', `A product takes ${MAX_REPOSITORIES}.`);
     entity.document.Repositories = all;
   },
 };
 
-function sources({ entity, refuse, atTheEnd }: Step, { fields }: WrittenOption): Doc[] {
+function check(step: Step, written: WrittenOption, current?: Doc): void {
+  const { entity, refuse } = step;
+  const { kind, fields } = written;
+  const [images, services] = [texts(fields.ContainerImages), texts(fields.CompatibleServices)];
+  const most = services.includes('Bedrock-AgentCore') ? 1 : MAX_IMAGES;
+  if (images.some((image) => image.endsWith(':latest')))
+    refuse('INVALID_CONTAINER_IMAGE_TAG', "Avoid using 'latest' tag.");
+  if (images.length > most) refuse('TOO_MANY_CONTAINER_IMAGES', `Provide up to ${most}.`);
+  if (hasRepeats(images)) refuse('DUPLICATE_CONTAINER_IMAGES', 'Provide each image once.');
+  if (hasRepeats(services)) refuse('DUPLICATE_COMPATIBLE_AWS_SERVICES', 'Provide each service once.');
+  if (!services.every((it) => /^(E[CK]S(-Anywhere)?|Bedrock-AgentCore)$/.test(it)))
+    refuse('INCOMPATIBLE_SERVICES', 'Provide valid services.');
+  if (text(fields.Description).length > 1000)
+    refuse('INVALID_SHORT_DESCRIPTION', 'Provide up to 1,000 characters.');
+  if (text(fields.UsageInstructions).length > 4000)
+    refuse('INVALID_USAGE_INSTRUCTIONS', 'Provide up to 4,000 characters.');
+  const fixed = ['DeliveryOptionTitle', 'ContainerImages', 'DeploymentResources'].find(
+    (field) => field in fields,
+  );
+  if (current && fixed && visibilityOf(entity) === 'Public')
+    refuse('FIELD_NOT_ALLOWED_TO_CHANGE', `Field [${fixed}] cannot be changed.`);
+  step.atTheEnd(() => {
+    const repositories = docs(entity.document.Repositories).map(({ Url }) => Url);
+    const foreign = [...images, ...texts([fields.HelmChartUri])].filter(
+      (uri) => uri && !repositories.includes(uri.replace(/[:@][^/]*$/, '')),
+    );
+    if (foreign.length > 0)
+      refuse('INVALID_CONTAINER_IMAGE_REPOSITORY', `Use the product's repositories: [${foreign}]`);
+  });
+  if (kind === 'HelmDeliveryOptionDetails' && (!current || fields.OverrideParameters))
+    checkParameters(step, fields);
+  if (kind === ADD_ON && !current) checkAddOn(step, fields);
+}
+
+function checkParameters(
+  { entity, context, refuse }: Step,
+  { OverrideParameters, CompatibleServices }: Doc,
+): void {
+  const parameters = docs(OverrideParameters);
+  const lacks = (name: string): boolean =>
+    !parameters.some(({ DefaultValue }) => DefaultValue === `\${AWSMP_${name}}`);
+  const isPaid = [...context.entities.values()].some(
+    ({ document }) =>
+      document.ProductId === entity.id &&
+      stringsIn(docs(document.Terms)).some(([key, value]) => key === 'Price' && Number(value) > 0),
+  );
+  if (hasRepeats(parameters.map(({ Key }) => Key)))
+    refuse('DUPLICATE_OVERRIDE_PARAMETER_KEYS', 'Provide each key once.');
+  if (isPaid && lacks('SERVICE_ACCOUNT'))
+    refuse('NO_SERVICE_ACCOUNT_CONFIGURATION', 'A paid chart needs the service account parameter.');
+  if (texts(CompatibleServices).includes('EKS-Anywhere') && lacks('LICENSE_SECRET')) {
+    refuse('NO_LICENSE_SECRET_KEYS', 'EKS Anywhere needs the license secret parameter.');
+  }
+}
+
+function checkAddOn({ entity, details, refuse }: Step, fields: Doc): void {
+  const earlier = deliveryOptionsOf(entity).filter(({ Type }) => Type === 'EksAddOn');
+  const kept = { AddOnName: 'NAME', AddOnType: 'TYPE', Namespace: 'NAMESPACE' };
+  for (const [field, code] of Object.entries(kept)) {
+    if (earlier.some((it) => it[field] !== fields[field]))
+      refuse(`INCOMPATIBLE_ADDON_${code}`, `Keep the ${field} of earlier versions.`);
+  }
+  if (earlier.some(({ AddOnVersion }) => AddOnVersion === fields.AddOnVersion))
+    refuse('DUPLICATE_ADDON_VERSION', 'Provide a new add-on version.');
+  if (!/^\d+\.\d+\.\d+$/.test(text(fields.AddOnVersion)))
+    refuse('INVALID_ADDON_VERSION_PATTERN', 'Provide major.minor.patch.');
+  if (!/^[A-Za-z\d][A-Za-z\d-]*$/.test(text(fields.AddOnName)))
+    refuse('INVALID_ADDON_NAME_PATTERN', 'Provide letters, digits and hyphens.');
+  if (!texts(fields.SupportedArchitectures).every((it) => /^(amd|arm)64$/.test(it)))
+    refuse('INVALID_ARCHITECTURE', 'Provide amd64 or arm64.');
+  if (hasRepeats(texts(fields.CompatibleKubernetesVersions)))
+    refuse('DUPLICATE_KUBERNETES_VERSIONS', 'Provide each version once.');
+  if (
+    docs(fields.EnvironmentOverrideParameters).some(
+      ({ Value }) => !/^\$\{AWS_(REGION|EKS_CLUSTER_NAME)\}$/.test(text(Value)),
+    )
+  ) {
+    refuse('INVALID_ENVIRONMENT_OVERRIDE_PARAMETER_VALUE', 'Provide the Region or the cluster name.');
+  }
+  if (docs(details.DeliveryOptions).filter(({ Details }) => doc(Details)[ADD_ON]).length > 1) {
+    refuse('TOO_MANY_EKS_ADDON_DELIVERY_OPTIONS', 'Provide one add-on for the version.');
+  }
+}
+
+function sources({ refuse }: Step, { kind, fields }: WrittenOption): Doc[] {
   const Images = texts(fields.ContainerImages);
   if (Images.length === 0) refuse('MISSING_CONTAINER_IMAGES', 'Provide at least 1 container image.');
-  if (Images.some((image) => image.endsWith(':latest')))
-    refuse('INVALID_CONTAINER_IMAGE_TAG', "Avoid using 'latest' tag.");
-  atTheEnd(() => {
-    if (visibilityOf(entity) === 'Draft')
-      refuse('INCOMPATIBLE_PRODUCT_STATUS', 'Use an existing limited or public product.');
-  });
+  if (!fields.Description) refuse('INVALID_SHORT_DESCRIPTION', 'Provide a description.');
+  if (!fields.UsageInstructions) refuse('INVALID_USAGE_INSTRUCTIONS', 'Provide usage instructions.');
+  if (kind !== ADD_ON && texts(fields.CompatibleServices).length === 0)
+    refuse('NO_SERVICE_SPECIFIED', 'Provide a service.');
   const chart = fields.HelmChartUri ? [{ Type: 'HelmChart', HelmChartUri: fields.HelmChartUri }] : [];
   return [...chart, { Type: 'DockerImages', Images, Compatibility: { Platform: 'Linux' } }];
 }

@@ -3,18 +3,7 @@ import { createHash } from 'node:crypto';
 import { doc, docs, pick, text, texts } from '../json.ts';
 import type { Step } from './step.ts';
 
-const LOGO_HOST = 'https://awsmp-logos.s3.amazonaws.com/';
-const TEXTS = [
-  ['ProductTitle', 'INVALID_PRODUCT_TITLE', 72],
-  ['ShortDescription', 'INVALID_SHORT_DESCRIPTION', 1000],
-  ['LongDescription', 'INVALID_LONG_DESCRIPTION', 5000],
-  ['SupportDescription', 'INVALID_SUPPORT_DESCRIPTION', 2000],
-] as const;
-const LISTS = [
-  ['Highlights', 'INVALID_HIGHLIGHTS', 3, 500],
-  ['Categories', 'INVALID_PRODUCT_CATEGORIES', 3, 255],
-  ['SearchKeywords', 'INVALID_SEARCH_KEYWORDS', 15, 50],
-] as const;
+const COPY_HOST = 'https://awsmp-logos.s3.amazonaws.com/';
 const MAX_KEYWORD_CHARACTERS = 250;
 
 /** What a product needs under `Description` to be released. */
@@ -28,12 +17,12 @@ export const DESCRIBED_BY = [
 ];
 
 export function updateInformation(step: Step): void {
-  checkLimits(step);
+  checkContent(step);
   const { details, entity } = step;
   const { LogoUrl, VideoUrls, AdditionalResources, SupportDescription } = details;
   Object.assign(doc(entity.document.Description), pick(details, ...DESCRIBED_BY, 'Sku'));
   const media = doc(entity.document.PromotionalResources);
-  if (LogoUrl !== undefined) media.LogoUrl = rehosted(text(LogoUrl));
+  if (LogoUrl !== undefined) media.LogoUrl = rehosted(text(LogoUrl), 'png');
   if (VideoUrls)
     media.Videos = texts(VideoUrls).map((Url) => ({ Type: 'Link', Title: 'Product Video', Url }));
   if (AdditionalResources) {
@@ -46,34 +35,33 @@ export function updateInformation(step: Step): void {
     doc(entity.document.SupportInformation).Description = SupportDescription;
 }
 
-function rehosted(url: string): string {
-  if (url.startsWith(LOGO_HOST)) return url;
-  return `${LOGO_HOST}${createHash('sha256').update(url).digest('hex').slice(0, 32)}.png`;
+/** AWS shows its own copy of a file that it was given. */
+export function rehosted(url: string, extension: string): string {
+  if (url.startsWith(COPY_HOST)) return url;
+  return `${COPY_HOST}${createHash('sha256').update(url).digest('hex').slice(0, 32)}.${extension}`;
 }
 
-function checkLimits({ details, refuse }: Step): void {
-  const fits = (value: unknown, most: number): boolean =>
-    text(value) !== '' && [...text(value)].length <= most;
-  for (const [field, code, most] of TEXTS) {
-    if (field in details && !fits(details[field], most))
-      refuse(code, `Provide ${field} of 1 to ${most} characters.`);
-  }
-  for (const [field, code, count, most] of LISTS) {
-    const items = texts(details[field]);
-    if (
-      field in details &&
-      (items.length < 1 || items.length > count || !items.every((it) => fits(it, most)))
-    ) {
-      refuse(code, `Provide between 1 and ${count} ${field} of up to ${most} characters.`);
-    }
-  }
+function checkContent({ details, refuse }: Step): void {
   if ([...texts(details.SearchKeywords).join('')].length > MAX_KEYWORD_CHARACTERS) {
-    refuse(
-      'INVALID_SEARCH_KEYWORDS',
-      `Provide keywords of up to ${MAX_KEYWORD_CHARACTERS} characters in all.`,
-    );
+    refuse('INVALID_INPUT', `Provide keywords of up to ${MAX_KEYWORD_CHARACTERS} characters in all.`);
   }
-  if ('LogoUrl' in details && !URL.canParse(text(details.LogoUrl))) {
-    refuse('MISSING_LOGO_URL', 'Provide URL for logo stored in S3.');
+  if (/\.(svg|webp|bmp|pdf)$/i.test(text(details.LogoUrl)))
+    refuse('InvalidImageProperties', 'Provide a png, jpg or gif.');
+  if (docs(details.AdditionalResources).some(({ Url }) => !URL.canParse(text(Url)))) {
+    refuse('INVALID_ADDITIONAL_RESOURCES', 'Provide valid URLs.');
   }
+}
+
+/** The change type itself: a product's first information must be whole. */
+export function updateWholeInformation(step: Step): void {
+  updateInformation(step);
+  const { Description, PromotionalResources, SupportInformation } = step.entity.document;
+  const required = {
+    ...pick(doc(Description), ...DESCRIBED_BY),
+    LogoUrl: doc(PromotionalResources).LogoUrl,
+    SupportDescription:
+      !step.context.settings.supportDescriptionRequired || doc(SupportInformation).Description,
+  };
+  for (const [field, value] of Object.entries(required))
+    if (!value) step.refuse('INVALID_INPUT', `Provide ${field}.`);
 }

@@ -1,8 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import { DAY_MS } from '../../marketplace/time.ts';
 import { type Doc, doc, docs, text } from '../json.ts';
 import { timestamp } from '../state.ts';
-import { type Step, setHas } from './step.ts';
-import { isPublicOffer, PRICING, replaceTerms, termsOf } from './terms.ts';
+import { checkAgainstProduct, checkContractCards, checkTermsTogether } from './pricing-terms.ts';
+import { releasedAs, type Step, setHas } from './step.ts';
+import { isPublicOffer, PRICING, refuseIfSettled, replaceTerms, termOf, termsOf } from './terms.ts';
 
 const FREEZE_MS = 120 * DAY_MS;
 
@@ -30,7 +32,7 @@ function pricesOf(offer: Doc): Price[] {
   });
 }
 
-/** Replaces the pricing terms, and checks how their amounts are written. */
+/** Replaces the pricing terms of a resale authorization, and checks how their amounts are written. */
 export function writePrices(step: Step): void {
   if (!text(step.details.PricingModel)) step.refuse('INVALID_PRICING_MODEL', 'Provide a pricing model.');
   replaceTerms(PRICING)(step);
@@ -44,19 +46,52 @@ export function writePrices(step: Step): void {
 }
 
 export function updateOfferPrices(step: Step): void {
-  const { entity, context, refuse } = step;
-  const stored = context.entities.get(entity.id)?.document;
-  writePrices(step);
-  if (stored?.State === 'Released' && isPublicOffer(stored)) checkLiveChange(step, pricesOf(stored));
+  const { entity, context, details, refuse } = step;
+  const released = releasedAs(step);
+  const before = pricesOf(released ?? {});
+  refuseIfSettled(step, context.settings.releasedOffersEditable);
+  replaceTerms(PRICING)(step);
+  const [earlierModel, model] = [entity.pricingModel, text(details.PricingModel)];
+  entity.pricingModel = model;
+  if (model === 'Free' && pricesOf(entity.document).some(({ amount }) => Number(amount) > 0)) {
+    refuse('INCOMPATIBLE_RATES', 'Free pricing takes only prices of 0.');
+  }
+  if (released && earlierModel && earlierModel !== model && ![earlierModel, model].includes('Free')) {
+    refuse('INCOMPATIBLE_PRICING_MODEL', `The pricing model cannot change from ${earlierModel} to ${model}.`);
+  }
+  if (released) checkWhatStays(step, released, before);
+  if (released && isPublicOffer(released)) checkLiveChange(step, before);
   step.atTheEnd(() => {
     const product = step.find(text(entity.document.ProductId));
-    if (!product) return;
-    const keys = docs(product.document.Dimensions).map(({ Key }) => Key);
-    for (const { dimension } of pricesOf(entity.document)) {
-      if (dimension === undefined || keys.includes(dimension)) continue;
-      refuse('INCOMPATIBLE_RATE_CARD', `Provide prices only for the product's dimensions: [${dimension}]`);
-    }
+    checkTermsTogether(step);
+    checkContractCards(step, product);
+    if (product)
+      checkAgainstProduct(
+        step,
+        product,
+        before.map(({ dimension }) => dimension),
+      );
   });
+}
+
+function checkWhatStays({ entity: { document }, refuse }: Step, released: Doc, before: Price[]): void {
+  const items = pricesOf(document).map(({ item }) => item);
+  const cardsOf = (offer: Doc): Doc[] => docs(termOf(offer, 'ConfigurableUpfrontPricingTerm').RateCards);
+  const currencyOf = (offer: Doc): unknown =>
+    termsOf(offer, PRICING).find((it) => it.CurrencyCode)?.CurrencyCode;
+  const durations = cardsOf(document).map(({ Selector }) => doc(Selector).Value);
+  const [earlier, later] = [cardsOf(released)[0], cardsOf(document)[0]];
+  if (cardsOf(released).some(({ Selector }) => !durations.includes(doc(Selector).Value))) {
+    refuse('INCOMPATIBLE_SELECTOR_DURATION', 'A released offer keeps its durations.');
+  } else if (before.some(({ item }) => !items.includes(item))) {
+    refuse('INVALID_RATE_CARD', 'A released offer keeps every rate.');
+  }
+  if (earlier && later && !isDeepStrictEqual(earlier.Constraints, later.Constraints)) {
+    refuse('INCOMPATIBLE_RATE_CARD_CONSTRAINTS', 'A released offer keeps its constraints.');
+  }
+  if (currencyOf(released) !== currencyOf(document) && before.length > 0) {
+    refuse('INCOMPATIBLE_CURRENCY_CODE', 'A released offer keeps its currency.');
+  }
 }
 
 function checkLiveChange(step: Step, before: Price[]): void {
@@ -64,7 +99,7 @@ function checkLiveChange(step: Step, before: Price[]): void {
   const { pricesFrozenUntil = 0, document } = entity;
   if (now < pricesFrozenUntil) {
     refuse(
-      'PRICE_CHANGE_PENDING',
+      'INVALID_PRICE_CHANGE',
       `A price increase blocks changes of price until ${timestamp(pricesFrozenUntil)}.`,
     );
   }
@@ -74,12 +109,12 @@ function checkLiveChange(step: Step, before: Price[]): void {
   if (!moves.some((move) => move > 0)) return;
   entity.pricesFrozenUntil = now + FREEZE_MS;
   if (moves.some((move) => move < 0)) {
-    refuse('INCOMPATIBLE_PRICE_CHANGES', 'Raise and lower prices in separate requests.');
+    refuse('INVALID_PRICE_CHANGE', 'Raise and lower prices in separate requests.');
   }
   const pricesNewDimension = after.some(
     ({ dimension }) => dimension && !before.some((it) => it.dimension === dimension),
   );
   if (pricesNewDimension || setHas(step, 'AddDimensions', document.ProductId)) {
-    refuse('INCOMPATIBLE_PRICE_CHANGES', 'Raise prices and add dimensions in separate requests.');
+    refuse('INVALID_PRICE_CHANGE', 'Raise prices and add dimensions in separate requests.');
   }
 }

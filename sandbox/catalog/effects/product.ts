@@ -1,7 +1,7 @@
 /** The life that all products share: Draft, Limited, Public and Restricted. */
 import { doc, docs, pick, text, texts, unique } from '../json.ts';
 import { bare, type Entity } from '../state.ts';
-import { DESCRIBED_BY, updateInformation } from './information.ts';
+import { DESCRIBED_BY, updateInformation, updateWholeInformation } from './information.ts';
 import type { Effects, Step } from './step.ts';
 import { isPublicOffer } from './terms.ts';
 import { deliveryOptionsOf, visibilityOf } from './versions.ts';
@@ -11,7 +11,7 @@ const AWS_ACCOUNTS = ['000000000101', '000000000102'];
 
 export const productEffects: Effects = {
   CreateProduct: createProduct,
-  UpdateInformation: updateInformation,
+  UpdateInformation: updateWholeInformation,
   UpdateTargeting: updateTargeting,
   ReleaseProduct: releaseProduct,
   UpdateVisibility: updateVisibility,
@@ -45,9 +45,8 @@ function createProduct(step: Step): void {
 
 function updateTargeting({ entity, details, refuse }: Step): void {
   const accounts = texts(doc(details.PositiveTargeting).BuyerAccounts);
-  if (!accounts.every((account) => /^\d{12}$/.test(account))) {
-    refuse('INVALID_BUYER_ACCOUNTS', 'Provide AWS account IDs of 12 digits.');
-  }
+  if (visibilityOf(entity) === 'Restricted')
+    refuse('INVALID_PRODUCT_VISIBILITY', 'Use a Public, Limited or Draft product.');
   entity.document.Targeting = {
     PositiveTargeting: { BuyerAccounts: unique([...accounts, ...AWS_ACCOUNTS]).sort() },
   };
@@ -65,7 +64,7 @@ function releaseProduct(step: Step): void {
     if (!withItsOffer)
       refuse('MISSING_RELEASE_OFFER', "Release the product's public offer in the same change set.");
     for (const part of missingParts(entity, step.context.settings.supportDescriptionRequired)) {
-      refuse('INCOMPLETE_PRODUCT', `Provide ${part} before releasing the product.`);
+      refuse('VALIDATION_FAILED', `Provide ${part} before releasing the product.`);
     }
   });
 }
@@ -79,7 +78,7 @@ function missingParts(entity: Entity, needsSupport: boolean): string[] {
     LogoUrl: doc(PromotionalResources).LogoUrl,
     SupportDescription: !needsSupport || doc(SupportInformation).Description,
     'a delivery option': isContainer || deliveryOptionsOf(entity).length,
-    'a dimension': bare(entity.type) !== 'SaaSProduct' || docs(Dimensions).length,
+    'a dimension': isContainer || docs(Dimensions).length,
   };
   return Object.entries(parts).flatMap(([name, present]) => (present ? [] : name));
 }
@@ -89,7 +88,10 @@ function updateVisibility({ entity, details, refuse }: Step): void {
   if (!['Limited', 'Public', 'Restricted'].includes(target)) {
     refuse('INVALID_TARGET_VISIBILITY', 'Provide Limited, Public or Restricted.');
   }
-  if (visibilityOf(entity) === 'Draft') refuse('INCOMPATIBLE_PRODUCT_STATUS', 'Release the product first.');
+  if (visibilityOf(entity) === 'Draft') refuse('INVALID_PRODUCT_STATE', 'Release the product first.');
+  if (details.ReplacementProductId && target !== 'Restricted') {
+    refuse('INVALID_REPLACEMENT_PRODUCT_ID', 'Only a restricted product has a replacement.');
+  }
   if (target === visibilityOf(entity)) return;
   Object.assign(
     doc(entity.document.Description),
@@ -97,6 +99,7 @@ function updateVisibility({ entity, details, refuse }: Step): void {
     pick(details, 'ReplacementProductId'),
   );
   for (const option of deliveryOptionsOf(entity)) {
-    if (target === 'Public' && option.Visibility === 'Limited') option.Visibility = 'Public';
+    if (target === 'Public' && option.Visibility === 'Limited' && option.Type !== 'EksAddOn')
+      option.Visibility = 'Public';
   }
 }

@@ -19,6 +19,10 @@ export const saasEffects: Effects = {
       ...read(step, written, {}),
       Visibility: visibilityOfNewOption(entity),
     }));
+    const kinds = [...docs(version.DeliveryOptions), ...added].map(({ Type }) => Type);
+    if (added.some(({ Type }) => kinds.indexOf(Type) !== kinds.lastIndexOf(Type) && Type === 'ApiDelivery')) {
+      step.refuse('DUPLICATE_DELIVERY_OPTIONS', 'The product has this type of delivery option already.');
+    }
     entity.document.Versions = [
       { ...version, DeliveryOptions: [...docs(version.DeliveryOptions), ...added] },
     ];
@@ -27,6 +31,9 @@ export const saasEffects: Effects = {
   UpdateDeliveryOptions(step: Step): void {
     for (const written of writtenOptions(step)) {
       const option = optionWithId(step, written.option.Id);
+      if (option?.Visibility === 'Unavailable') {
+        step.refuse('INVALID_DELIVERY_OPTION_IDS', `The delivery option is unavailable: [${option.Id}]`);
+      }
       if (option) Object.assign(option, read(step, written, option));
     }
   },

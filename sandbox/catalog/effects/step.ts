@@ -26,3 +26,9 @@ export type Effects = Record<string, Effect>;
 export function setHas({ changes }: Step, changeType: string, entityId: unknown): boolean {
   return changes.some((change) => change.changeType === changeType && change.entityId === entityId);
 }
+
+/** The offer as it was before this set, if it was released by then. */
+export function releasedAs({ context, entity }: Step): Doc | undefined {
+  const stored = context.entities.get(entity.id)?.document;
+  return stored?.State === 'Released' ? stored : undefined;
+}

@@ -1,9 +1,18 @@
 /** The `Terms` and `Rules` of offers and resale authorizations. */
-import { type Doc, doc, docs, mapStrings, text, texts } from '../json.ts';
-import type { Effect, Step } from './step.ts';
+
+import { DAY_MS } from '../../marketplace/time.ts';
+import { type Doc, doc, docs, mapStrings, stringsIn, text, texts } from '../json.ts';
+import { midnightOf } from '../periods.ts';
+import { type Effect, releasedAs, type Step } from './step.ts';
 
 export const PRICING = /Pricing|RecurringPayment/;
-const DATES = ['ChargeDate', 'AvailabilityEndDate', 'MaximumAgreementStartDate'];
+const DATES = [
+  'ChargeDate',
+  'AvailabilityEndDate',
+  'MaximumAgreementStartDate',
+  'AgreementStartDate',
+  'AgreementEndDate',
+];
 
 export function ruleOf(document: Doc, type: string): Doc {
   return docs(document.Rules).find(({ Type }) => Type === type) ?? {};
@@ -11,6 +20,35 @@ export function ruleOf(document: Doc, type: string): Doc {
 
 export function termsOf(document: Doc, family: RegExp): Doc[] {
   return docs(document.Terms).filter(({ Type }) => family.test(text(Type)));
+}
+
+/** Empty if the document has none. */
+export function termOf(document: Doc, type: string): Doc {
+  return docs(document.Terms).find(({ Type }) => Type === type) ?? {};
+}
+
+/** The start of the last day on which it can be accepted, or NaN. */
+export function expiryOf(offer: Doc): number {
+  return midnightOf(ruleOf(offer, 'AvailabilityRule').AvailabilityEndDate);
+}
+
+export function hasExpired(offer: Doc, now: number): boolean {
+  return now >= expiryOf(offer) + DAY_MS;
+}
+
+export function isTrialOffer(offer: Doc): boolean {
+  const terms = termsOf(offer, PRICING);
+  const isCharged = stringsIn(terms).some(([key, value]) => key === 'Price' && Number(value) > 0);
+  return !isCharged && terms.some(({ Type }) => Type === 'FreeTrialPricingTerm');
+}
+
+/** The terms of a private offer stand once it is released, and those of any offer once it has expired. */
+export function refuseIfSettled(step: Step, isEditable = false): void {
+  const released = releasedAs(step);
+  if (!released) return;
+  if (hasExpired(released, step.now)) step.refuse('INCOMPATIBLE_TERMS', 'The offer has expired.');
+  else if (!isPublicOffer(released) && !isEditable)
+    step.refuse('INCOMPATIBLE_TERMS', 'The offer is released.');
 }
 
 export function buyersOf(offer: Doc): string[] {

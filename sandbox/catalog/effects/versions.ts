@@ -1,7 +1,7 @@
 /** Versions and their delivery options, whatever they deliver. */
 import { iso } from '../../marketplace/time.ts';
-import { type Doc, doc, docs, given, isDoc, pick, text, texts, unique } from '../json.ts';
-import type { Entity } from '../state.ts';
+import { type Doc, doc, docs, given, hasRepeats, isDoc, pick, text, texts, unique } from '../json.ts';
+import { bare, type Entity } from '../state.ts';
 import type { Effects, Step } from './step.ts';
 
 /** A delivery option as it is written: `kind` is the one key under `Details`. */
@@ -15,6 +15,12 @@ export interface WrittenOption {
 export interface Delivery {
   /** Checks a new option, and gives what it is built from. The first is the option's own source. */
   sources(step: Step, written: WrittenOption): Doc[];
+  /** Checks an option against its product, whether it is new or updated. `current` is absent for a new one. */
+  check(step: Step, written: WrittenOption, current?: Doc): void;
+  /** What an update replaces in the option's own source. */
+  replacedFiles?(fields: Doc): Doc;
+  /** The code with which it refuses a product in the wrong state. */
+  wrongState: string;
   /** Only the fields that were given. */
   read(written: WrittenOption): Doc;
 }
@@ -63,7 +69,7 @@ export function versionEffects(delivery: Delivery): Effects {
   return {
     AddDeliveryOptions: (step: Step): void => addVersion(step, delivery),
     UpdateDeliveryOptions: (step: Step): void => updateVersion(step, delivery),
-    RestrictDeliveryOptions: restrictOptions,
+    RestrictDeliveryOptions: (step: Step): void => restrictOptions(step, delivery),
     UpdateDeliveryOptionsVisibility: updateOptionsVisibility,
   };
 }
@@ -72,8 +78,20 @@ function addVersion(step: Step, delivery: Delivery): void {
   const { entity, context, refuse } = step;
   const versions = docs(entity.document.Versions);
   const { VersionTitle, ReleaseNotes } = doc(step.details.Version);
-  if (!text(VersionTitle)) refuse('INVALID_VERSION_TITLE', 'Provide a version title.');
-  if (!text(ReleaseNotes)) refuse('INVALID_RELEASE_NOTES', 'Provide release notes.');
+  if (!/^\S/.test(text(VersionTitle)))
+    refuse('INVALID_VERSION_TITLE', 'Provide a title that starts with no space.');
+  if (!/^\S.{0,29999}$/s.test(text(ReleaseNotes)))
+    refuse('INVALID_RELEASE_NOTES', 'Provide up to 30,000 characters, the first no space.');
+  if (
+    hasRepeats(
+      docs(step.details.DeliveryOptions).flatMap(({ DeliveryOptionTitle }) => DeliveryOptionTitle ?? []),
+    )
+  ) {
+    refuse('DUPLICATE_DELIVERY_OPTION_TITLES', 'Provide each title once.');
+  }
+  // An AMI product needs its first version to be released at all.
+  const mayBeDraft = bare(entity.type) === 'AmiProduct' && versions.length === 0;
+  requireVisibility(step, delivery, 'Limited', 'Public', ...(mayBeDraft ? ['Draft'] : []));
   if (versions.some((version) => version.VersionTitle === VersionTitle)) {
     refuse(
       'DUPLICATE_VERSION_TITLE',
@@ -82,15 +100,18 @@ function addVersion(step: Step, delivery: Delivery): void {
   }
   const Sources: Doc[] = [];
   const DeliveryOptions = writtenOptions(step).map((written) => {
+    delivery.check(step, written);
     const sources = delivery
       .sources(step, written)
       .map((source) => ({ Id: context.chance.uuid(), ...source }));
     Sources.push(...sources);
+    const option = delivery.read(written);
     return {
       Id: context.chance.uuid(),
       SourceId: sources[0]?.Id ?? null,
-      ...delivery.read(written),
-      Visibility: written.option.Visibility ?? visibilityOfNewOption(entity),
+      ...option,
+      Visibility:
+        written.option.Visibility ?? (option.Type === 'EksAddOn' ? 'Limited' : visibilityOfNewOption(entity)),
     };
   });
   const version = { Id: context.chance.uuid(), VersionTitle, ReleaseNotes, UpgradeInstructions: null };
@@ -100,14 +121,30 @@ function addVersion(step: Step, delivery: Delivery): void {
   ];
 }
 
+function requireVisibility(step: Step, { wrongState }: Delivery, ...allowed: string[]): void {
+  step.atTheEnd(() => {
+    if (!allowed.includes(visibilityOf(step.entity)))
+      step.refuse(wrongState, `Use a product that is ${allowed.join(' or ')}.`);
+  });
+}
+
 function updateVersion(step: Step, delivery: Delivery): void {
+  requireVisibility(step, delivery, 'Limited', 'Public');
   const updated = writtenOptions(step).flatMap((written) => {
     const option = optionWithId(step, written.option.Id);
     if (!option) return [];
+    if (option.Visibility === 'Restricted')
+      step.refuse('INVALID_DELIVERY_OPTIONS_STATUS', 'Use a limited or public option.');
+    delivery.check(step, written, option);
     for (const [key, value] of Object.entries(delivery.read(written))) {
       option[key] = isDoc(value) ? { ...doc(option[key]), ...value } : value;
     }
-    return docs(step.entity.document.Versions).filter((it) => docs(it.DeliveryOptions).includes(option));
+    const versions = docs(step.entity.document.Versions).filter((it) =>
+      docs(it.DeliveryOptions).includes(option),
+    );
+    const source = docs(versions[0]?.Sources).find(({ Id }) => Id === option.SourceId);
+    Object.assign(source ?? {}, delivery.replacedFiles?.(written.fields));
+    return versions;
   });
   if (unique(updated).length > 1) {
     step.refuse('INVALID_DELIVERY_OPTIONS', 'Provide delivery option IDs that belong to the same version.');
@@ -115,19 +152,25 @@ function updateVersion(step: Step, delivery: Delivery): void {
   Object.assign(updated[0] ?? {}, pick(doc(step.details.Version), 'ReleaseNotes'));
 }
 
-function restrictOptions(step: Step): void {
+function restrictOptions(step: Step, delivery: Delivery): void {
+  requireVisibility(step, delivery, 'Public');
   const { entity, refuse } = step;
   const ids = texts(step.details.DeliveryOptionIds);
   if (ids.length === 0) refuse('MISSING_DELIVERY_OPTION_IDS', 'Provide at least one delivery option ID.');
   for (const id of ids) {
     const option = optionWithId(step, id) ?? {};
-    if (option.Visibility === 'Restricted')
-      refuse('INVALID_DELIVERY_OPTION', `IDs not in public state: [${id}]`);
+    if (option.Visibility !== 'Public' || option.Type === 'EksAddOn') {
+      refuse('INVALID_DELIVERY_OPTION', `Provide public options that are no EKS add-ons: [${id}]`);
+    }
     option.Visibility = 'Restricted';
   }
   step.atTheEnd(() => {
-    const onSale = ['Public', visibilityOfNewOption(entity)];
-    if (deliveryOptionsOf(entity).some(({ Visibility }) => onSale.includes(text(Visibility)))) return;
+    if (
+      deliveryOptionsOf(entity).some(
+        ({ Visibility }) => Visibility === 'Public' || Visibility === visibilityOfNewOption(entity),
+      )
+    )
+      return;
     refuse(
       'ALL_DELIVERY_OPTIONS_RESTRICTED',
       'Provide fewer delivery options to restrict: at least one must remain public.',

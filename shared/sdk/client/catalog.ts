@@ -3,6 +3,7 @@ import type {
   ChangeSetView,
   EntitySummaryView,
   EntityView,
+  OfferView,
   Tagging,
   TagsView,
 } from '../../api/catalog.ts';
@@ -30,6 +31,11 @@ export class Catalog {
 
   changeSet(id: string): Promise<ChangeSetView> {
     return this.transport.call('getChangeSet', { id });
+  }
+
+  /** The private offers. `product` is a configured name or a product id. */
+  offers(query: { product?: string; status?: OfferView['status'] } = {}): AsyncIterable<OfferView> {
+    return this.transport.list('listOffers', { query });
   }
 
   /** `resource` is an entity id or an ARN. */

@@ -11,6 +11,7 @@ export type {
   ChangeSetView,
   EntitySummaryView,
   EntityView,
+  OfferView,
   Tagging,
   TagsView,
 } from '../../api/catalog.ts';

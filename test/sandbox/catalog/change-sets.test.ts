@@ -47,7 +47,7 @@ test.each([
 
 test('a set fails whole, with errors on each change', async () => {
   const { run, entity, events } = await serve();
-  const set = await run([retitle(), acme('AddDimensions', [dimension('a b')]), offer('ReleaseOffer')]);
+  const set = await run([retitle(), acme('AddDimensions', [dimension('seats')]), offer('ReleaseOffer')]);
   expect(set).toMatchObject({ Status: 'FAILED', FailureCode: 'CLIENT_ERROR' });
   expect(set.FailureDescription).toContain('INVALID_DIMENSION');
   expect(set.ChangeSet.map((it) => it.ErrorDetailList.length)).toEqual([0, 1, 1]);
@@ -92,7 +92,9 @@ test('an AMI product takes different changes at once, until one applies', async 
   expect(await refusal(start([ami('AddRegions')]))).toBe('ResourceInUseException');
   expect(await refusal(start([ami('UpdateDeliveryOptions')]))).toBe('ResourceInUseException');
   advance(700);
-  expect(await refusal(start([ami('AddInstanceTypes')]))).toBe('ResourceInUseException');
+  expect(await refusal(start([ami('AddInstanceTypes', { InstanceTypes: ['m5.large'] })]))).toBe(
+    'ResourceInUseException',
+  );
 });
 
 test('a token gives the same set until it expires, and then a second product', async () => {
@@ -148,7 +150,7 @@ test('VALIDATE checks and publishes nothing', async () => {
     Status: 'SUCCEEDED',
     Intent: 'VALIDATE',
   });
-  expect((await run([retitle('')], { Intent: 'VALIDATE' })).Status).toBe('FAILED');
+  expect((await run([retitle('acme')], { Intent: 'VALIDATE' })).Status).toBe('FAILED');
   expect((await entity(ACME)).EntityIdentifier).toBe(`${ACME}@1`);
 });
 
@@ -288,6 +290,9 @@ test('an advance is told when the next set ends', async () => {
 
 test('details that cannot be read hold up no other set', async () => {
   const { run, outcome } = await serve();
-  expect((await run([acme('AddDimensions', [{ Key: { toString: 1 } }])])).Status).toBe('FAILED');
+  expect(
+    (await run([acme('UpdateDeliveryOptionsVisibility', { DeliveryOptions: [{ Id: { toString: 1 } }] })]))
+      .Status,
+  ).toBe('FAILED');
   expect(await outcome(retitle())).toBe('SUCCEEDED');
 });

@@ -38,6 +38,7 @@ const amiVersion = (title) =>
         UserName: 'root',
       },
       UsageInstructions: 'Log in',
+      RecommendedInstanceType: 'm5.large',
       SecurityGroups: [{ IpProtocol: 'tcp', FromPort: 22, ToPort: 22, IpRanges: ['10.0.0.0/8'] }],
     },
   });
@@ -76,25 +77,24 @@ test('what is read back differs from what was written', async () => {
 
 const many = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const monthly = (Price) =>
-  offer('UpdatePricingTerms', { PricingModel: 'Usage', Terms: [{ Type: 'RecurringPaymentTerm', Price }] });
+  offer('UpdatePricingTerms', {
+    PricingModel: 'Usage',
+    Terms: [{ Type: 'RecurringPaymentTerm', CurrencyCode: 'USD', BillingPeriod: 'Monthly', Price }],
+  });
 
 test.each([
   ['SUCCEEDED', 'a title of 72', [retitle('x'.repeat(72))]],
-  ['INVALID_PRODUCT_TITLE', 'a title of 73', [retitle('x'.repeat(73))]],
-  ['INVALID_SHORT_DESCRIPTION', 'a long short text', [information({ ShortDescription: 'x'.repeat(1001) })]],
+  ['ValidationException', 'a title of 73', [retitle('x'.repeat(73))]],
+  ['ValidationException', 'a long short text', [information({ ShortDescription: 'x'.repeat(1001) })]],
   ['INVALID_LONG_DESCRIPTION', 'a carriage return', [information({ LongDescription: 'a\r\nb' })]],
-  ['INVALID_HIGHLIGHTS', 'four highlights', [information({ Highlights: many(4, String) })]],
-  ['INVALID_PRODUCT_CATEGORIES', 'no categories', [information({ Categories: [] })]],
-  [
-    'INVALID_SEARCH_KEYWORDS',
-    'keywords of 300',
-    [information({ SearchKeywords: many(6, () => 'x'.repeat(50)) })],
-  ],
+  ['ValidationException', 'four highlights', [information({ Highlights: many(4, String) })]],
+  ['ValidationException', 'no categories', [information({ Categories: [] })]],
+  ['INVALID_INPUT', 'keywords of 300', [information({ SearchKeywords: many(6, () => 'x'.repeat(50)) })]],
   ['MISSING_UPDATES', 'the same title', [retitle('acme')]],
   ['MISSING_UPDATES', 'the same prices', [prices({})]],
-  ['DUPLICATE_DIMENSION', 'a key in use', [acme('AddDimensions', [dimension('seats')])]],
+  ['INVALID_DIMENSION', 'a key in use', [acme('AddDimensions', [dimension('seats')])]],
   [
-    'TOO_MANY_DIMENSIONS',
+    'INVALID_DIMENSION',
     '201 dimensions',
     [
       acme(
@@ -107,18 +107,18 @@ test.each([
   [
     'INCOMPATIBLE_PRODUCT_STATUS',
     'restricting a live dimension',
-    [acme('RestrictDimensions', [{ Key: 'seats' }])],
+    [acme('RestrictDimensions', [dimension('seats')])],
   ],
   ['SUCCEEDED', 'usage to 8 decimals', [prices({ seats: '0.00000001' })]],
-  ['INVALID_PRICE', 'usage to 9 decimals', [prices({ seats: '0.000000001' })]],
-  ['INVALID_PRICE', 'a fee to 4 decimals', [monthly('1.0001')]],
-  ['INVALID_PRICE', 'a price as a number', [monthly(1)]],
-  ['INCOMPATIBLE_RATE_CARD', 'a price without a dimension', [prices({ other: '1' })]],
-  ['INCOMPATIBLE_PRICE_CHANGES', 'a rise with a cut', [prices({ seats: '1', requests: '0.001' })]],
+  ['ValidationException', 'usage to 9 decimals', [prices({ seats: '0.000000001' })]],
+  ['ValidationException', 'a fee to 4 decimals', [monthly('1.0001')]],
+  ['ValidationException', 'a price as a number', [monthly(1)]],
+  ['INCOMPATIBLE_PRODUCT', 'a price without a dimension', [prices({ other: '1' })]],
+  ['INVALID_PRICE_CHANGE', 'a rise with a cut', [prices({ seats: '1', requests: '0.001' })]],
   [
-    'INCOMPATIBLE_PRICE_CHANGES',
+    'INVALID_PRICE_CHANGE',
     'a rise with a new dimension',
-    [prices({ seats: '1' }), acme('AddDimensions', [dimension('a')])],
+    [prices({ seats: '1', a: '1' }), acme('AddDimensions', [dimension('a')])],
   ],
   [
     'SUCCEEDED',
@@ -135,7 +135,7 @@ test('a rise blocks price edits for 120 days', async () => {
   const { outcome, advance } = await serve();
   expect(await outcome(prices({ seats: '2' }))).toBe('SUCCEEDED');
   advance(119 * DAY);
-  expect(await outcome(prices({ seats: '1' }))).toBe('PRICE_CHANGE_PENDING');
+  expect(await outcome(prices({ seats: '1' }))).toBe('INVALID_PRICE_CHANGE');
   advance(DAY);
   expect(await outcome(prices({ seats: '1' }))).toBe('SUCCEEDED');
 });
@@ -145,33 +145,39 @@ test('a release needs a whole product and its offer', async () => {
   const whole = launch('SaaSProduct', { AddDeliveryOptions: saasUrl });
   const without = (type) => outcome(...whole.filter(({ ChangeType }) => ChangeType !== type));
   expect(await without('ReleaseOffer')).toBe('MISSING_RELEASE_OFFER');
-  expect(await without('ReleaseProduct')).toBe('INCOMPATIBLE_PRODUCT_STATUS');
-  expect(await without('AddDeliveryOptions')).toBe('INCOMPLETE_PRODUCT');
-  expect(await without('UpdateLegalTerms')).toBe('MISSING_LEGAL_TERMS');
+  expect(await without('ReleaseProduct')).toBe('INCOMPATIBLE_PRODUCT');
+  expect(await without('AddDeliveryOptions')).toBe('VALIDATION_FAILED');
+  expect(await without('UpdateLegalTerms')).toBe('MISSING_MANDATORY_TERMS');
   expect((await read(await create(whole))).Description.Visibility).toBe('Limited');
   control('POST', 'settings', { supportDescriptionRequired: true });
-  expect(await outcome(...whole)).toBe('INCOMPLETE_PRODUCT');
+  expect(await outcome(...whole)).toBe('INVALID_INPUT,VALIDATION_FAILED');
 });
 
 test('a draft can lose a dimension, and cannot go public', async () => {
   const { create, outcome, read } = await serve();
   const id = await create(launch('SaaSProduct', {}).slice(0, 3));
-  expect(await outcome(on('SaaSProduct', id)('RestrictDimensions', [{ Key: 'units' }]))).toBe('SUCCEEDED');
+  expect(await outcome(on('SaaSProduct', id)('RestrictDimensions', [dimension('units')]))).toBe('SUCCEEDED');
   expect((await read(id)).Dimensions).toEqual([]);
   expect(await outcome(on('SaaSProduct', id)('UpdateVisibility', { TargetVisibility: 'Public' }))).toBe(
-    'INCOMPATIBLE_PRODUCT_STATUS',
+    'INVALID_PRODUCT_STATE',
   );
 });
 
 test('an AMI product gains versions, and keeps its last public one', async () => {
   const { create, outcome, read } = await serve();
   const id = await create(
-    launch('AmiProduct', { AddRegions: { Regions: ['us-east-1'] }, AddDeliveryOptions: amiVersion('1') }),
+    launch('AmiProduct', {
+      AddRegions: { Regions: ['us-east-1'] },
+      AddInstanceTypes: { InstanceTypes: ['m5.large'] },
+      AddDeliveryOptions: amiVersion('1'),
+    }),
   );
   const ami = on('AmiProduct', id);
-  await outcome(ami('UpdateVisibility', { TargetVisibility: 'Public' }));
   expect(await outcome(ami('AddDeliveryOptions', amiVersion('1')))).toBe('DUPLICATE_VERSION_TITLE');
   await outcome(ami('AddDeliveryOptions', amiVersion('2')));
+  const DeliveryOptionIds = [(await read(id)).Versions[0].DeliveryOptions[0].Id];
+  expect(await outcome(ami('RestrictDeliveryOptions', { DeliveryOptionIds }))).toContain('INVALID_PRODUCT');
+  await outcome(ami('UpdateVisibility', { TargetVisibility: 'Public' }));
   const { Versions, RegionAvailability } = await read(id);
   expect(RegionAvailability.Regions).toEqual(['us-east-1']);
   expect(Versions[0]).toMatchObject({
@@ -199,7 +205,12 @@ test('a container product gains repositories and versions', async () => {
       container(
         'AddDeliveryOptions',
         version(tag, {
-          EcrDeliveryOptionDetails: { ContainerImages: [`${Url}:${tag}`], CompatibleServices: ['ECS'] },
+          EcrDeliveryOptionDetails: {
+            ContainerImages: [`${Url}:${tag}`],
+            CompatibleServices: ['ECS'],
+            Description: 'An image.',
+            UsageInstructions: 'Pull it',
+          },
         }),
       ),
     );
@@ -256,7 +267,16 @@ test.skipIf(!process.env.CONFORMANCE_DATA)("AWS's sample requests that create th
   const folder = join(process.env.CONFORMANCE_DATA, 'change-sets');
   const creating = readdirSync(folder)
     .filter((name) => name.endsWith('.json'))
-    .map((name) => [name, JSON.parse(readFileSync(join(folder, name), 'utf8')).ChangeSet])
+    // Their days have passed.
+    .map((name) => [
+      name,
+      JSON.parse(
+        readFileSync(join(folder, name), 'utf8').replace(
+          /"202\d(?=-\d\d-\d\d")(?<!Version": "2022)/g,
+          '"2028',
+        ),
+      ).ChangeSet,
+    ])
     .filter(([, changes]) => changes.some(({ ChangeType }) => ChangeType.startsWith('Create')));
   expect(creating.length).toBeGreaterThan(15);
   for (const [name, changes] of creating) expect((await run(changes)).Status, name).toBe('SUCCEEDED');

@@ -58,8 +58,11 @@ export function launch(type, own) {
     ...Object.entries(own).map(([changeType, details]) => product(changeType, details)),
     product('ReleaseProduct'),
     on('Offer')('CreateOffer', { ProductId: '$P.Entity.Identifier' }, { ChangeName: 'O' }),
+    itsOffer('UpdateInformation', { Name: 'Public', Description: 'The public offer.' }),
     itsOffer('UpdatePricingTerms', usagePrices({ units: '1' })),
-    itsOffer('UpdateLegalTerms', { Terms: [{ Type: 'LegalTerm', Documents: [{ Type: 'StandardEula' }] }] }),
+    itsOffer('UpdateLegalTerms', {
+      Terms: [{ Type: 'LegalTerm', Documents: [{ Type: 'StandardEula', Version: '2022-07-14' }] }],
+    }),
     itsOffer('ReleaseOffer'),
   ];
 }
@@ -87,9 +90,9 @@ export async function serve(saved = undefined) {
     ...{ catalog, sdk, endpoint, needs, faults, clock, events, advance, start, describe, entity, run },
     read: async (id) => (await entity(id)).DetailsDocument,
     status: async (id) => (await describe(id)).Status,
-    /** The codes of a set's errors, or else its status. */
+    /** The codes of a set's errors, or else its status, or the name of its refusal. */
     async outcome(...changes) {
-      const { ChangeSet, Status } = await run(changes);
+      const { ChangeSet = [], Status } = await run(changes).catch(({ name }) => ({ Status: name }));
       return ChangeSet.flatMap((it) => it.ErrorDetailList.map(({ ErrorCode }) => ErrorCode)).join() || Status;
     },
     /** The id of the entity of the first change. */

@@ -28,6 +28,7 @@ const CALLS = {
   getEntity: ({ catalog }) => catalog.entity('a/b'),
   listChangeSets: ({ catalog }) => collect(catalog.changeSets()),
   getChangeSet: ({ catalog }) => catalog.changeSet('a/b'),
+  listOffers: ({ catalog }) => collect(catalog.offers()),
   getTags: ({ catalog }) => catalog.tags('a/b'),
   changeTags: ({ catalog }) => catalog.changeTags({}),
 };

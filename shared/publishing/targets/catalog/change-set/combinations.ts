@@ -77,7 +77,7 @@ function checkExistingEntity(own: readonly ReadChange[], changes: readonly ReadC
       changeType === 'UpdatePricingTerms' && typeof entityNamed(identifier, changes) === 'string',
   );
   for (const { changeType, place } of typed) {
-    if (changeType === 'RestrictDimensions') {
+    if (changeType === 'RestrictDimensions' && !own.some((it) => it.changeType === 'RestrictInstanceTypes')) {
       place.warn('AWS restricts dimensions only while a product is a draft. Check that this one is.');
     } else if (changeType === 'AddDimensions' && reprices) {
       place.warn(

@@ -118,6 +118,9 @@ export const date: Rule = text({}, (value, place) => {
 
 export const webAddress: Check<string> = matching(/^https?:\/\/[^\s/]/i, 'a URL that starts with https://');
 
+export const secureAddress: Check<string> = matching(/^https:\/\/[^\s/]/i, 'a URL that starts with https://');
+export const secureUrl: Rule = text({ max: 2048 }, secureAddress);
+
 export const anyText: Rule = text({ min: 0 });
 export const id: Rule = text();
 export const url: Rule = text({}, webAddress);

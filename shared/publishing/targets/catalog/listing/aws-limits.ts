@@ -21,7 +21,7 @@ const WORDS = new Map([
 export function limitsBrokenBy(draft: Draft, intents: readonly Intent[], now: number): Problem[] {
   return intents.flatMap((intent) => {
     const change = changeOf(draft, intent);
-    const Entity = { ...change.Entity, Identifier: intent.on === 'offer' ? 'offer-1' : 'prod-1' };
+    const Entity = { ...change.Entity, Identifier: intent.on === 'product' ? 'prod-1' : 'offer-1' };
     // Through JSON, as AWS would get it.
     const request = JSON.parse(JSON.stringify({ ChangeSet: [{ ...change, Entity }] }));
     return validateChangeSet(request, now)

@@ -9,24 +9,32 @@ import { digest } from '../../../../base/digest.ts';
 export const TAG_PREFIX = 'stallkeeper:';
 export const NAME_TAG = `${TAG_PREFIX}listing`;
 
-export type Copied = 'logo' | 'eula' | 'accounts';
+export type Copied = 'logo' | 'eula' | 'accounts' | 'prices';
 export type Copy = string | readonly string[];
 export type Copies = Partial<Record<Copied, Copy>>;
 
+export function copyMark(sent: Copy, shown?: Copy): string {
+  return [sent, ...(shown === undefined ? [] : [shown])].map(markOf).join(' ');
+}
+
 export function copyTag(what: Copied, sent: Copy, shown?: Copy): Record<string, string> {
-  return { [TAG_PREFIX + what]: [sent, ...(shown === undefined ? [] : [shown])].map(markOf).join(' ') };
+  return { [TAG_PREFIX + what]: copyMark(sent, shown) };
 }
 
 /** Whether what AWS shows is what it made of `wanted`. */
+export function isMarkOf(mark: string | undefined, wanted: Copy, shown: Copy | undefined): boolean {
+  if (shown === undefined) return false;
+  const [sent, result = markOf(shown)] = mark?.split(' ') ?? [];
+  return markOf(wanted) === markOf(shown) || (sent === markOf(wanted) && result === markOf(shown));
+}
+
 export function isCopyOf(
   tags: Readonly<Record<string, string>>,
   what: Copied,
   wanted: Copy,
   shown: Copy | undefined,
 ): boolean {
-  if (shown === undefined) return false;
-  const [sent, result = markOf(shown)] = tags[TAG_PREFIX + what]?.split(' ') ?? [];
-  return markOf(wanted) === markOf(shown) || (sent === markOf(wanted) && result === markOf(shown));
+  return isMarkOf(tags[TAG_PREFIX + what], wanted, shown);
 }
 
 /** A presigned URL differs at every reading. */

@@ -106,5 +106,15 @@ export const versionSchema = exactObject({
   delivery: maybe(listOf(option), 'The ways in which buyers get it.'),
 });
 
+export const nextVersionSchema = exactObject({
+  title: maybe(text, "Without it, the values go into the file's last version."),
+  releaseNotes: maybe(text, 'What is new.'),
+  amiId: machine.amiId,
+  accessRoleArn: machine.accessRoleArn,
+  images: maybe(texts, 'Each takes the place of the image from the same repository.'),
+  chart,
+});
+
+export type NextVersion = z.infer<typeof nextVersionSchema>;
 export type Version = z.infer<typeof versionSchema>;
 export type DeliveryOption = z.infer<typeof option>;

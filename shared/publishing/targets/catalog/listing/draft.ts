@@ -1,13 +1,14 @@
 import type { Guard } from '../../../../api/publication-states.ts';
-import type { Path, Problem } from '../../../pipeline/document.ts';
-import type { Difference } from '../../../pipeline/target.ts';
+import type { Path } from '../../../pipeline/document.ts';
+import { Findings } from '../findings.ts';
 import type { Copies } from './copies.ts';
 import { type Live, listingOf } from './read.ts';
-import type { Listing } from './schema.ts';
+import type { Dimension, Listing } from './schema.ts';
+import type { SentFile } from './templates.ts';
 
 /** A change that has no change set yet. */
 export interface Intent {
-  readonly on: 'product' | 'offer';
+  readonly on: 'product' | 'offer' | 'trial';
   readonly type: string;
   readonly details: unknown;
   /** Where in the document a place in the details comes from. */
@@ -16,12 +17,22 @@ export interface Intent {
   readonly copies?: Copies;
   /** AWS may find that it has this already, which cannot be told from what it shows. */
   readonly mayChangeNothing?: boolean;
+  readonly files?: readonly SentFile[];
   /** Versions to restrict that have no ids until earlier steps have added them. */
   readonly newVersions?: readonly string[];
 }
 
 /** In the order in which they run. */
-export const STAGES = ['main', 'copies', 'versions', 'restrictions', 'rise', 'visibility'] as const;
+export const STAGES = [
+  'dimensions',
+  'main',
+  'copies',
+  'trial',
+  'versions',
+  'restrictions',
+  'rise',
+  'visibility',
+] as const;
 export type Stage = (typeof STAGES)[number];
 
 export interface Batch {
@@ -31,20 +42,30 @@ export interface Batch {
 }
 
 /** A plan in the making: each part of the listing adds what it finds. */
-export class Draft {
+export class Draft extends Findings {
   readonly wanted: Listing;
   /** Undefined for a new product. */
   readonly live: Live | undefined;
   /** The live product in the words of a listing. */
   readonly current: Partial<Listing>;
-  readonly differences: Difference[] = [];
-  readonly problems: Problem[] = [];
+  /** False in a check without a network, where a product that seems new may exist and have more than its file. */
+  readonly knowsLive: boolean;
+  readonly now: number;
+  /** The instance types that the file takes out. */
+  readonly retiredTypes: readonly string[];
   readonly batches: Batch[] = [];
+  /** Those that the product will have. `planDimensions` works them out. */
+  dimensions: readonly Dimension[] = [];
 
-  constructor(wanted: Listing, live: Live | undefined) {
+  constructor(wanted: Listing, live: Live | undefined, now: number, knowsLive: boolean) {
+    super();
     this.wanted = wanted;
     this.live = live;
     this.current = live ? listingOf(wanted.type, live) : {};
+    this.knowsLive = knowsLive;
+    this.now = now;
+    const { instanceTypes: offered = [] } = this.current;
+    this.retiredTypes = without(offered, wanted.instanceTypes ?? offered);
   }
 
   get isDraft(): boolean {
@@ -55,18 +76,6 @@ export class Draft {
   get releases(): boolean {
     const { id, visibility = id ? 'Draft' : 'Limited' } = this.wanted;
     return this.isDraft && visibility !== 'Draft';
-  }
-
-  differs(path: string, before: unknown, after: unknown): void {
-    this.differences.push({ path, before: before ?? undefined, after: after ?? undefined });
-  }
-
-  error(path: Path, message: string): void {
-    this.problems.push({ severity: 'error', path, message });
-  }
-
-  warn(path: Path, message: string): void {
-    this.problems.push({ severity: 'warning', path, message });
   }
 
   /** Adds to the first set. A change that may come to nothing goes alone, so that it fails no other. */
@@ -82,8 +91,11 @@ export class Draft {
     else this.batches.push({ stage, summary, intents: [intent] });
   }
 
+  /** After all that takes its place. A draft has no buyers, and must be rid of it before its release. */
   restrict(intent: Intent): void {
-    this.changeIn('restrictions', 'Restrict what is no longer sold', { ...intent, needs: 'restrictions' });
+    const guarded: Intent = { ...intent, needs: 'restrictions' };
+    if (this.isDraft) this.change(guarded);
+    else this.changeIn('restrictions', 'Restrict what is no longer sold', guarded);
   }
 }
 

@@ -1,33 +1,20 @@
-import { collect } from '../../../../base/collections.ts';
+import { distinct } from '../../../../base/collections.ts';
 import { quoted } from '../../../../base/input/schema.ts';
-import type { Clock } from '../../../../base/ports.ts';
-import type { Notes } from '../../../pipeline/target.ts';
-import type { CatalogApi, ChangeSetSummary, Entity } from '../service/api.ts';
+import type { CatalogApi, Entity } from '../service/api.ts';
+import { type CreationNote, type CreationPorts, creationSet, type Location } from '../service/creation.ts';
 import { NAME_TAG } from './copies.ts';
 import { listAt, textAt } from './fields.ts';
-import type { Live } from './read.ts';
-import { isPublicOffer, isReleased } from './read-offer.ts';
+import { type Live, typeOf } from './read.ts';
+import { hasExpired, isPublicOffer, isReleased, isTrialOffer } from './read-offer.ts';
 import { creationName } from './requests.ts';
 import { ENTITY_TYPES } from './schema.ts';
-
-/** A product that is older than this many sets is sure to be in the entity list. */
-const RECENT_SETS = 100;
+import { templatesNote } from './templates.ts';
 
 export const AWS_ACCOUNTS_NOTE = 'listing-aws-accounts';
 export const nameNote = (name: string): string => `listing:${name}`;
 export const offerNote = (productId: string): string => `listing-offer:${productId}`;
-
-export interface FindPorts {
-  readonly catalog: CatalogApi;
-  readonly notes: Notes;
-  readonly clock: Clock;
-}
-
-export interface NameNote {
-  readonly id?: string;
-  /** A creation that was sent, and whose end is not known. */
-  readonly sent?: { readonly token: string; readonly at: number };
-}
+export const riseNote = (productId: string): string => `listing-rise:${productId}`;
+export const trialNote = (productId: string): string => `listing-trial:${productId}`;
 
 export interface OtherProduct {
   readonly id: string;
@@ -35,24 +22,17 @@ export interface OtherProduct {
   readonly name?: string;
 }
 
-export interface Whereabouts {
-  readonly id?: string;
+export interface Whereabouts extends Location {
   /** What was created with it, which the entity list may not show yet. */
   readonly siblings?: readonly string[];
-  /** The set that is creating it now. */
-  readonly openSet?: string;
   /** When there is none: the seller's other products. */
   readonly others?: readonly OtherProduct[];
 }
 
-/**
- * A product is never deleted, so a second one is a lasting mistake. Each witness covers another's blind spot:
- * the note is lost with the deployment, the history is short, and the entity list lags.
- */
-export async function locate({ catalog, notes }: FindPorts, name: string): Promise<Whereabouts> {
-  const { id } = (await notes.get<NameNote>(nameNote(name))) ?? {};
+export async function locate({ catalog, notes }: CreationPorts, name: string): Promise<Whereabouts> {
+  const { id } = (await notes.get<CreationNote>(nameNote(name))) ?? {};
   if (id) return { id };
-  const set = await creationOf(catalog, name);
+  const set = await creationSet(catalog, creationName(name));
   if (set && set.status !== 'SUCCEEDED') return { openSet: set.id };
   const created = set && (await catalog.describeChangeSet(set.id));
   const product = created?.changes.find(({ changeType }) => changeType === 'CreateProduct')?.entity.id;
@@ -70,45 +50,44 @@ export async function locate({ catalog, notes }: FindPorts, name: string): Promi
 }
 
 export async function readLive(
-  ports: FindPorts,
+  ports: CreationPorts,
   product: Entity,
   siblings: readonly string[] = [],
 ): Promise<Live> {
-  const [offer, tags, awsAccounts = []] = await Promise.all([
-    publicOfferOf(ports, product, siblings),
+  const [offers, tags, awsAccounts = [], templates, raisedAt] = await Promise.all([
+    publicOffersOf(ports, product, siblings),
     ports.catalog.readTags(product.arn),
     ports.notes.get<string[]>(AWS_ACCOUNTS_NOTE),
+    ports.notes.get<Record<string, string>>(templatesNote(product.id)),
+    ports.notes.get<number>(riseNote(product.id)),
   ]);
-  return { product, offer, tags, awsAccounts };
+  return { product, ...offers, tags, awsAccounts, templates, raisedAt };
 }
 
 export function notShown(name: string, id: string): string {
   return `${quoted(name)} was created as ${id}, which AWS does not show. If it is new, try again in a minute.`;
 }
 
-async function creationOf(catalog: CatalogApi, name: string): Promise<ChangeSetSummary | undefined> {
-  const statuses = ['PREPARING', 'APPLYING', 'SUCCEEDED'];
-  const recent = await collect(catalog.listChangeSets({ statuses }), RECENT_SETS);
-  return recent.findLast((set) => set.name?.startsWith(`${creationName(name)} `));
-}
-
-async function publicOfferOf(
-  { catalog, notes }: FindPorts,
-  { id: productId, details }: Entity,
-  siblings: readonly string[],
-): Promise<Entity | undefined> {
-  const noted = await notes.get<string>(offerNote(productId));
-  const known = [...(noted ? [noted] : []), ...siblings.filter((id) => id !== productId)];
-  const drafts: Entity[] = [];
-  for await (const id of offerIds(catalog, productId, known)) {
+/** The offers that any buyer can take. A SaaS product's free trial is an offer of its own. */
+export async function publicOffersOf(
+  { catalog, notes, clock }: CreationPorts,
+  product: Entity,
+  siblings: readonly string[] = [],
+): Promise<Pick<Live, 'offer' | 'trial'>> {
+  const noted = await Promise.all([offerNote, trialNote].map((note) => notes.get<string>(note(product.id))));
+  const known = distinct([...noted, ...siblings.filter((id) => id !== product.id)]);
+  const isSaas = typeOf(product) === 'saas';
+  const [offers, trials]: [Entity[], Entity[]] = [[], []];
+  for await (const id of offerIds(catalog, product.id, known)) {
     const offer = await catalog.describeEntity(id);
-    if (!offer || !isPublicOffer(offer)) continue;
-    if (isReleased(offer)) return offer;
-    drafts.push(offer);
+    if (!offer || !isPublicOffer(offer) || hasExpired(offer, clock.now())) continue;
+    (isSaas && isTrialOffer(offer) ? trials : offers).push(offer);
+    if (!isSaas && isReleased(offer)) break;
   }
-  if (textAt(details, 'Description.Visibility') !== 'Draft') return undefined;
   // A private offer has no buyers yet while it is drafted, and the public one is the first to be made.
-  return drafts.find(({ id }) => known.includes(id)) ?? drafts.at(-1);
+  const isDraft = textAt(product.details, 'Description.Visibility') === 'Draft';
+  const draft = isDraft ? (offers.find(({ id }) => known.includes(id)) ?? offers.at(-1)) : undefined;
+  return { offer: offers.find(isReleased) ?? draft, trial: trials.find(isReleased) };
 }
 
 async function* offerIds(

@@ -1,12 +1,13 @@
-import { isCopyOf } from './copies.ts';
 import { type Draft, without } from './draft.ts';
 import { differingKeys, pathBack, picked, valueAt, withoutEmpty, written } from './fields.ts';
+import { isSameEula, legalTermsOf, STANDARD_EULA_VERSION } from './legal-terms.ts';
 import { planPrices } from './plan-prices.ts';
+import { hasOwnTrialOffer, planTrialOffer } from './plan-trial.ts';
+import { pricingModelOf } from './pricing-terms.ts';
+import { ratesOf } from './rates.ts';
 import { isReleased } from './read-offer.ts';
 import type { Offer } from './schema.ts';
 import { COUNTRIES, OFFER_INFORMATION } from './tables.ts';
-
-const STANDARD_EULA_VERSION = '2022-07-14';
 
 export function planOffer(draft: Draft): void {
   const { offer: current = {} } = draft.current;
@@ -22,33 +23,52 @@ export function planOffer(draft: Draft): void {
       origin: (path) => ['offer', ...pathBack(path, OFFER_INFORMATION)],
     });
   }
-  planPrices(draft, wanted, current);
+  const withoutTrial = (offer: Offer): Offer => ({ ...offer, freeTrial: undefined });
+  if (hasOwnTrialOffer(draft)) {
+    planPrices(draft, withoutTrial(wanted), withoutTrial(current));
+    planTrialOffer(draft, wanted, current);
+  } else planPrices(draft, wanted, current);
   planEula(draft, wanted, current);
   planTerms(draft, wanted, current);
   planCountries(draft, wanted, current);
 }
 
 /** What AWS needs of an offer to release it, and a file need not say. */
-function defaultsFor({ wanted }: Draft, { name, description, eula }: Offer): Offer {
+function defaultsFor(draft: Draft, { name, description, eula }: Offer): Offer {
+  const { wanted } = draft;
   return {
+    ...(modelOf(draft) === 'Contract' && { renewal: true }),
     name: name ?? `Public offer for ${wanted.name ?? wanted.id}`.slice(0, 150),
     description: description ?? 'The public offer.',
     eula: eula ?? 'standard',
   };
 }
 
+function modelOf({ wanted, current }: Draft): string {
+  const rates = new Map([...ratesOf(current.offer ?? {}), ...ratesOf(wanted.offer ?? {})]);
+  const offer = { ...current.offer, ...wanted.offer };
+  return pricingModelOf(wanted.type, {
+    offer,
+    rates: [...rates.values()].filter(({ amount }) => amount !== null),
+  });
+}
+
 function planEula(draft: Draft, { eula }: Offer, current: Offer): void {
-  if (eula === undefined || (eula === 'standard' && current.eula?.startsWith('standard'))) return;
-  if (isCopyOf(draft.live?.tags ?? {}, 'eula', eula, current.eula)) return;
+  if (eula === undefined || isSameEula(draft.live?.tags ?? {}, eula, current.eula)) return;
   const isCustom = eula.startsWith('https:');
-  const document = isCustom
-    ? { Type: 'CustomEula', Url: eula }
-    : { Type: 'StandardEula', Version: eula.split('@')[1] ?? STANDARD_EULA_VERSION };
+  if (
+    !isCustom &&
+    ![`standard@${STANDARD_EULA_VERSION}`, 'standard'].includes(eula) &&
+    draft.knowsLive &&
+    draft.isDraft
+  ) {
+    draft.error(['offer', 'eula'], 'A new offer takes only the latest standard contract. Give "standard".');
+  }
   draft.differs('offer.eula', current.eula, eula);
   draft.change({
     on: 'offer',
     type: 'UpdateLegalTerms',
-    details: { Terms: [{ Type: 'LegalTerm', Documents: [document] }] },
+    details: legalTermsOf(eula),
     origin: () => ['offer', 'eula'],
     copies: isCustom ? { eula } : {},
     mayChangeNothing: isCustom && !draft.releases && current.eula?.startsWith('https:'),
@@ -64,8 +84,23 @@ function planTerms(draft: Draft, wanted: Offer, current: Offer): void {
   if (refundPolicy !== undefined && refundPolicy !== current.refundPolicy) {
     replace('refundPolicy', 'UpdateSupportTerms', [{ Type: 'SupportTerm', RefundPolicy: refundPolicy }]);
   }
+  const isRenewalSent = renewal !== undefined && (renewal !== (current.renewal ?? false) || draft.releases);
+  if (isRenewalSent && draft.knowsLive) checkRenewal(draft, renewal);
   if (renewal !== undefined && renewal !== (current.renewal ?? false)) {
     replace('renewal', 'UpdateRenewalTerms', renewal ? [{ Type: 'RenewalTerm' }] : []);
+  }
+}
+
+function checkRenewal(draft: Draft, renews: boolean): void {
+  const model = modelOf(draft);
+  if (renews && (model === 'Usage' || model === 'Byol')) {
+    draft.error(['offer', 'renewal'], `Only contracts renew, and this is ${model} pricing. Remove this.`);
+  } else if (!renews && model === 'Contract') {
+    const report = draft.wanted.type === 'saas' ? 'error' : 'warn';
+    draft[report](
+      ['offer', 'renewal'],
+      'AWS wants a public contract to be renewable. Give true; each buyer can still opt out.',
+    );
   }
 }
 

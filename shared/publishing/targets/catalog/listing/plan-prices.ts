@@ -1,11 +1,17 @@
 import { quoted } from '../../../../base/input/schema.ts';
+import { DAY } from '../../../../base/time.ts';
+import { dayAt } from '../calendar.ts';
+import { isMeteredByAws } from './dimension-types.ts';
 import type { Draft, Intent } from './draft.ts';
-import { differingKeys } from './fields.ts';
-import { type Pricing, pricingChange, pricingModelOf } from './pricing-terms.ts';
+import { addedTypes } from './plan-product.ts';
+import { changedTrial } from './plan-trial.ts';
+import { checkPricing, checkReleasedPricing } from './pricing-rules.ts';
+import { type Pricing, pricingChange } from './pricing-terms.ts';
 import { type Rate, ratesOf } from './rates.ts';
 import { isReleased } from './read-offer.ts';
-import type { Offer } from './schema.ts';
-import { FREE_TRIAL } from './tables.ts';
+import type { Dimension, Offer } from './schema.ts';
+
+const FREEZE = 120 * DAY;
 
 /** AWS replaces all pricing terms at once, so what the file leaves out is sent again as it is. */
 export function planPrices(draft: Draft, wanted: Offer, current: Offer): void {
@@ -18,10 +24,19 @@ export function planPrices(draft: Draft, wanted: Offer, current: Offer): void {
   for (const name of changed) draft.differs(name, before.get(name)?.amount, after.get(name)?.amount);
   const { offer, hasChanged } = mergedTerms(draft, wanted, current, after);
   checkDimensions(draft, wanted, after);
-  if (changed.length === 0 && !hasChanged) return;
+  // AWS wants the pricing with each instance type that it meters, even if the price is on the card already.
+  const addsHours = addedTypes(draft).length > 0 && draft.dimensions.some(isMeteredByAws);
+  const mustSend = hasChanged || (addsHours && (after.size > 0 || offer.byol === true));
+  if (addsHours && !mustSend && draft.knowsLive && !draft.releases) {
+    draft.error(['offer', 'usage'], 'AWS takes an hourly instance type only with its price. Give it one.');
+  }
+  if (changed.length === 0 && !mustSend) return;
 
   const pricing = (rates: ReadonlyMap<string, Rate>): Pricing => ({ offer, rates: [...rates.values()] });
-  if (isOnSale) checkOnSale(draft, { offer: current, rates: [...before.values()] }, pricing(after));
+  const earlier = { offer: current, rates: [...before.values()] };
+  if (draft.knowsLive) checkPricing(draft, earlier, pricing(after));
+  if (isOnSale) checkReleasedPricing(draft, earlier, pricing(after));
+  warnOfFreeze(draft);
   const change = (rates: ReadonlyMap<string, Rate>): Intent => ({
     ...pricingChange(draft, pricing(rates)),
     needs: isOnSale ? 'price-changes' : undefined,
@@ -30,7 +45,7 @@ export function planPrices(draft: Draft, wanted: Offer, current: Offer): void {
     ([name, { amount }]) => isOnSale && Number(after.get(name)?.amount) > Number(amount),
   );
   // A rise cannot share a request with a cut or a new dimension, and it freezes prices, so it goes last.
-  if (hasChanged || rises.length < changed.length) draft.change(change(new Map([...after, ...rises])));
+  if (mustSend || rises.length < changed.length) draft.change(change(new Map([...after, ...rises])));
   if (rises.length === 0) return;
   draft.changeIn('rise', 'Raise prices', change(after));
   draft.warn(['offer'], 'After a price rise, AWS refuses other changes of price for up to 120 days.');
@@ -38,19 +53,17 @@ export function planPrices(draft: Draft, wanted: Offer, current: Offer): void {
 
 function mergedRates(draft: Draft, wanted: Offer, before: ReadonlyMap<string, Rate>): Map<string, Rate> {
   const given = ratesOf(wanted);
-  const { dimensions } = draft.wanted;
+  const keysIn = (dimensions: readonly Dimension[] = []): string[] => dimensions.map(({ key }) => key);
+  const [earlier, later] = [keysIn(draft.current.dimensions), keysIn(draft.dimensions)];
   const merged = new Map<string, Rate>();
   for (const [name, rate] of before) {
-    const isRestricted =
-      draft.isDraft && rate.dimension && dimensions && !dimensions.some(({ key }) => key === rate.dimension);
-    if (isRestricted) continue;
+    const isRetired = rate.dimension !== undefined && !later.includes(rate.dimension);
+    if (isRetired && draft.isDraft && earlier.includes(rate.dimension ?? '')) continue;
     merged.set(name, { ...rate, path: ['offer'] });
     const section = rate.term === 'contract' ? 'contracts' : rate.term;
-    if (given.has(name) || wanted[section] === undefined) continue;
-    draft.warn(
-      ['offer', section],
-      `${name} is not in the file, and stays ${rate.amount}. Give null to remove it.`,
-    );
+    if (isRetired || given.has(name) || wanted[section] === undefined) continue;
+    const mend = draft.isDraft ? ' Give null to remove it.' : '';
+    draft.warn(['offer', section], `${name} is not in the file, and stays ${rate.amount}.${mend}`);
   }
   for (const [name, rate] of given) {
     if (rate.amount === null) merged.delete(name);
@@ -83,13 +96,8 @@ function mergedTerms(
     }
     return { ...live, ...contract };
   });
-  const { freeTrial: trial = current.freeTrial } = wanted;
-  const isSameTrial =
-    trial && current.freeTrial
-      ? differingKeys(trial, current.freeTrial, FREE_TRIAL).length === 0
-      : !trial && !current.freeTrial;
-  const freeTrial = trial && { ...current.freeTrial, ...trial };
-  if (!isSameTrial) draft.differs('offer.freeTrial', current.freeTrial, freeTrial);
+  const trial = changedTrial(draft, wanted, current);
+  const freeTrial = trial === false ? current.freeTrial : trial;
   return {
     offer: { ...current, ...wanted, freeTrial, contracts: [...contracts, ...(current.contracts ?? [])] },
     hasChanged: draft.differences.length > earlier,
@@ -122,15 +130,9 @@ function checkDimensions(draft: Draft, wanted: Offer, after: ReadonlyMap<string,
   }
 }
 
-function checkOnSale(draft: Draft, before: Pricing, after: Pricing): void {
-  const { currency } = before.offer;
-  if (currency && currency !== after.offer.currency) {
-    draft.error(['offer', 'currency'], `A released offer keeps its currency. Put back ${currency}.`);
-  }
-  const [from, to] = [before, after].map((pricing) => pricingModelOf(draft.wanted.type, pricing));
-  if (from === to || after.offer.pricingModel) return;
-  draft.warn(
-    ['offer'],
-    `This turns ${from} pricing into ${to} pricing, which AWS may refuse after a release.`,
-  );
+/** AWS does not show that prices are frozen, and can lift it, so this is all that can be said. */
+function warnOfFreeze(draft: Draft): void {
+  const thaw = (draft.live?.raisedAt ?? -Infinity) + FREEZE;
+  if (draft.now >= thaw) return;
+  draft.warn(['offer'], `A price was raised, so AWS may refuse any change of price until ${dayAt(thaw)}.`);
 }

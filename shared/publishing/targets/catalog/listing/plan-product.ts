@@ -1,10 +1,23 @@
-import { distinct } from '../../../../base/collections.ts';
 import type { Path } from '../../../pipeline/document.ts';
 import { isCopyOf } from './copies.ts';
+import { isMeteredByAws } from './dimension-types.ts';
 import { type Draft, without } from './draft.ts';
-import { differingKeys, listAt, pathBack, picked, textAt, valueAt, written } from './fields.ts';
-import { accountsOf, fulfillmentsOf } from './read.ts';
+import { differingKeys, isEmpty, pathBack, picked, textAt, valueAt, written } from './fields.ts';
+import { accountsOf, fulfillmentsOf, repositoryPathsOf, versionsOf } from './read.ts';
 import { INFORMATION } from './tables.ts';
+
+const MAX_REPOSITORIES = 70;
+
+/** The first information that a product gets must hold all of these. */
+export const FIRST_INFORMATION = [
+  'title',
+  'shortDescription',
+  'longDescription',
+  'logoUrl',
+  'highlights',
+  'categories',
+  'keywords',
+];
 
 export function planInformation(draft: Draft): void {
   const { information = {} } = draft.wanted;
@@ -14,9 +27,21 @@ export function planInformation(draft: Draft): void {
   const isNewLogo =
     logoUrl !== undefined && !isCopyOf(draft.live?.tags ?? {}, 'logo', logoUrl, current.logoUrl);
   if (isNewLogo) keys.push('logoUrl');
-  if (keys.length === 0) return;
   for (const key of keys)
     draft.differs(`information.${key}`, valueAt(current, key), valueAt(information, key));
+  // A title alone goes with the product's creation.
+  if (keys.length === 0 || (draft.knowsLive && !draft.live && keys.join() === 'title')) return;
+  const lacks = (key: string): boolean => isEmpty(valueAt({ ...current, ...information }, key));
+  // A release reports the same gaps itself.
+  const gaps = draft.knowsLive && draft.isDraft && !draft.releases ? FIRST_INFORMATION.filter(lacks) : [];
+  if (gaps.length > 0)
+    draft.error(['information'], `AWS takes a draft's first information only whole. Add ${gaps.join(', ')}.`);
+  if (draft.knowsLive && draft.isDraft && lacks('support')) {
+    draft.warn(
+      ['information', 'support'],
+      'AWS may refuse a new product without this. Say how buyers get help.',
+    );
+  }
   draft.change({
     on: 'product',
     type: 'UpdateInformation',
@@ -37,6 +62,12 @@ export function planAccounts(draft: Draft): void {
   if (added.length === 0 && (removed.length === 0 || isCopyOf(live?.tags ?? {}, 'accounts', accounts, shown)))
     return;
   draft.differs('allowedAccounts', current.allowedAccounts, accounts);
+  if (current.visibility === 'Restricted') {
+    draft.error(
+      ['allowedAccounts'],
+      'A restricted product keeps its allowlist. Make it Limited first, in an apply of its own.',
+    );
+  }
   if (removed.length > 0 && live?.awsAccounts.length === 0) {
     draft.warn(
       ['allowedAccounts'],
@@ -56,9 +87,21 @@ export function planAccounts(draft: Draft): void {
 
 export function planFulfillment(draft: Draft): void {
   const { fulfillmentUrl } = draft.wanted;
+  if (fulfillmentUrl === undefined || fulfillmentUrl === draft.current.fulfillmentUrl) return;
   const options = fulfillmentsOf(draft.live?.product);
-  if (fulfillmentUrl === undefined || options.some((it) => textAt(it, 'FulfillmentUrl') === fulfillmentUrl))
+  if (options.some((it) => textAt(it, 'FulfillmentUrl') === fulfillmentUrl)) {
+    draft.warn(
+      ['fulfillmentUrl'],
+      `Another delivery option has this URL, and most buyers still go to ${draft.current.fulfillmentUrl}. Choose between the two in the portal.`,
+    );
     return;
+  }
+  if (options.length === 0 && versionsOf(draft.live?.product).some((it) => it.options.length > 0)) {
+    draft.error(
+      ['fulfillmentUrl'],
+      "The product's delivery options are all unavailable. Make one available in the portal first.",
+    );
+  }
   const Id = textAt(options[0], 'Id');
   const isApi = textAt(options[0], 'Type') === 'ApiDelivery';
   const kind = isApi ? 'ApiDeliveryOptionDetails' : 'SaaSUrlDeliveryOptionDetails';
@@ -76,6 +119,7 @@ export function planFulfillment(draft: Draft): void {
 export function planAvailability(draft: Draft): void {
   planOffered(draft, 'regions', 'Regions');
   planOffered(draft, 'instanceTypes', 'InstanceTypes');
+  checkInstanceDimensions(draft);
   const { futureRegions } = draft.wanted;
   const { futureRegions: current = [] } = draft.current;
   if (!futureRegions || futureRegions.toSorted().join() === current.toSorted().join()) return;
@@ -91,10 +135,15 @@ export function planAvailability(draft: Draft): void {
 /** Repositories are never deleted, so only the missing ones matter. */
 export function planRepositories(draft: Draft): void {
   const { repositories = [] } = draft.wanted;
-  const urls = distinct(listAt(draft.live?.product.details, 'Repositories').map((it) => textAt(it, 'Url')));
-  const paths = urls.map((url) => url.slice(url.indexOf('/') + 1));
+  const paths = repositoryPathsOf(draft.live?.product);
   const added = without(repositories, [...paths, ...(draft.current.repositories ?? [])]);
   if (added.length === 0) return;
+  if (paths.length + added.length > MAX_REPOSITORIES) {
+    draft.error(
+      ['repositories'],
+      `A product takes ${MAX_REPOSITORIES} repositories. Put several images in one, under different tags.`,
+    );
+  }
   for (const name of added) draft.differs(`repositories[${name}]`, undefined, name);
   draft.change({
     on: 'product',
@@ -124,6 +173,26 @@ function planOffered(draft: Draft, key: 'regions' | 'instanceTypes', name: strin
     details: { [name]: removed },
     origin: () => [key],
   });
+}
+
+/** An AMI that is billed by the hour needs a dimension for each instance type. */
+function checkInstanceDimensions(draft: Draft): void {
+  const { dimensions, wanted, knowsLive } = draft;
+  const added = addedTypes(draft);
+  if (!knowsLive || added.length === 0) return;
+  if (dimensions.length === 0)
+    draft.error(['dimensions'], 'AWS takes instance types only on a product with dimensions. Add them.');
+  const hourly = dimensions.filter(isMeteredByAws).map(({ key }) => key);
+  for (const type of hourly.length > 0 ? without(added, hourly) : []) {
+    draft.error(
+      ['instanceTypes', wanted.instanceTypes?.indexOf(type) ?? 0],
+      `${type} needs a dimension and a price. Add { key: ${type}, types: [Metered] } to dimensions.`,
+    );
+  }
+}
+
+export function addedTypes({ wanted, current }: Draft): string[] {
+  return without(wanted.instanceTypes ?? [], current.instanceTypes ?? []);
 }
 
 function originAmong(key: string, all: readonly string[], sent: readonly string[]): (path: Path) => Path {

@@ -1,18 +1,10 @@
 import type { Path } from '../../../pipeline/document.ts';
 import type { Draft } from './draft.ts';
 import { isEmpty, valueAt } from './fields.ts';
+import { FIRST_INFORMATION } from './plan-product.ts';
 import { fulfillmentsOf } from './read.ts';
 import { isReleased } from './read-offer.ts';
 
-const INFORMATION = [
-  'title',
-  'shortDescription',
-  'longDescription',
-  'logoUrl',
-  'highlights',
-  'categories',
-  'keywords',
-];
 const DELIVERY = {
   saas: ['dimensions', 'fulfillmentUrl'],
   ami: ['regions', 'instanceTypes', 'versions'],
@@ -49,7 +41,7 @@ export function missingForRelease({ releases, wanted, current, live }: Draft): P
   if (!releases) return [];
   const lacks = (path: Path): boolean => !(has(wanted, path) || has(current, path));
   const needed = [
-    ...INFORMATION.map((key) => ['information', key]),
+    ...FIRST_INFORMATION.map((key) => ['information', key]),
     ...DELIVERY[wanted.type].map((key) => [key]),
   ];
   const isDelivered = wanted.type === 'saas' && fulfillmentsOf(live?.product).length > 0;

@@ -1,7 +1,8 @@
+import { dayAt } from '../calendar.ts';
 import type { Entity } from '../service/api.ts';
 import { unsigned } from './copies.ts';
-import { listAt, readBack, textAt, tidied, valueAt, withoutEmpty } from './fields.ts';
-import { amountOf } from './rates.ts';
+import { listAt, readBack, stringsAt, textAt, tidied, valueAt, withoutEmpty } from './fields.ts';
+import { amountOf, ratesOf } from './rates.ts';
 import type { Offer } from './schema.ts';
 import { COUNTRIES, FREE_TRIAL, OFFER_INFORMATION } from './tables.ts';
 
@@ -32,9 +33,34 @@ export function offerOf(offer: Entity): Offer {
   });
 }
 
-export function isPublicOffer({ details }: Entity): boolean {
-  const buyers = listAt(ofType(details, 'Rules', 'TargetingRule'), 'PositiveTargeting.BuyerAccounts');
-  return buyers.length === 0 && !textAt(details, 'ResaleAuthorizationId') && !textAt(details, 'AgreementId');
+export function termOfType({ details }: Entity, type: string): unknown {
+  return ofType(details, 'Terms', type);
+}
+
+export function buyersOf({ details }: Entity): string[] {
+  return stringsAt(ofType(details, 'Rules', 'TargetingRule'), 'PositiveTargeting.BuyerAccounts');
+}
+
+/** Open to any buyer, as the offer of a free trial is too. */
+export function isPublicOffer(offer: Entity): boolean {
+  const { details } = offer;
+  return (
+    buyersOf(offer).length === 0 &&
+    !textAt(details, 'ResaleAuthorizationId') &&
+    !textAt(details, 'AgreementId')
+  );
+}
+
+/** It grants a trial and charges for nothing. */
+export function isTrialOffer(offer: Entity): boolean {
+  const described = offerOf(offer);
+  const isFree = [...ratesOf(described).values()].every(({ amount }) => amount === '0');
+  return described.freeTrial !== undefined && isFree && !described.byol;
+}
+
+export function hasExpired({ details }: Entity, now: number): boolean {
+  const end = textAt(ofType(details, 'Rules', 'AvailabilityRule'), 'AvailabilityEndDate');
+  return end !== undefined && end.slice(0, 10) < dayAt(now);
 }
 
 export function isReleased(offer: Entity | undefined): boolean {

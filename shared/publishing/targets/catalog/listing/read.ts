@@ -11,9 +11,15 @@ import { DELIVERY, DIMENSION, INFORMATION } from './tables.ts';
 export interface Live {
   readonly product: Entity;
   readonly offer?: Entity;
+  /** The offer that holds a SaaS product's free trial. */
+  readonly trial?: Entity;
   readonly tags: Readonly<Record<string, string>>;
   /** Those that AWS has been seen to add to an allowlist. */
   readonly awsAccounts: readonly string[];
+  /** What AWS's copies of templates and diagrams were made from. */
+  readonly templates?: Readonly<Record<string, string>>;
+  /** When this deployment last raised a price. */
+  readonly raisedAt?: number;
 }
 
 export interface LiveOption {
@@ -21,6 +27,8 @@ export interface LiveOption {
   readonly visibility?: string;
   /** Undefined for a type of delivery that a listing cannot describe. */
   readonly described?: DeliveryOption;
+  /** The AMIs of its version. AWS does not show which parameter of a template takes which. */
+  readonly amiIds: readonly string[];
 }
 
 export interface LiveVersion extends Omit<Version, 'delivery'> {
@@ -32,7 +40,10 @@ export function typeOf({ type }: Entity): Listing['type'] | undefined {
 }
 
 /** The document that describes a product. */
-export function listingOf(type: Listing['type'], { product, offer, tags, awsAccounts }: Live): Listing {
+export function listingOf(
+  type: Listing['type'],
+  { product, offer, trial, tags, awsAccounts }: Live,
+): Listing {
   const details = tidied(product.details);
   const visibility = textAt(details, 'Description.Visibility');
   return withoutEmpty<Listing>({
@@ -44,11 +55,19 @@ export function listingOf(type: Listing['type'], { product, offer, tags, awsAcco
     visibility: (['Draft', 'Limited', 'Public', 'Restricted'] as const).find((it) => it === visibility),
     information: informationOf(details),
     allowedAccounts: accountsOf(product).filter((account) => !awsAccounts.includes(account)),
-    dimensions: listAt(details, 'Dimensions').map((it) => readBack(it, DIMENSION) as Dimension),
+    dimensions: dimensionsOf(product),
     ...deliveryOf(type, product),
-    offer: offer && offerOf(offer),
+    offer: offer && { ...(trial && { freeTrial: offerOf(trial).freeTrial }), ...offerOf(offer) },
     tags: Object.fromEntries(Object.entries(tags).filter(([key]) => !isReservedTag(key))),
   });
+}
+
+/** Those in use. AWS may go on showing the dimension of an instance type that was restricted. */
+export function dimensionsOf({ details }: Entity): Dimension[] {
+  const restricted = stringsAt(details, 'Compatibility.RestrictedInstanceTypes');
+  return tidied(listAt(details, 'Dimensions'))
+    .map((it) => readBack(it, DIMENSION) as Dimension)
+    .filter(({ key }) => !restricted.includes(key));
 }
 
 export function isReservedTag(key: string): boolean {
@@ -59,11 +78,20 @@ export function accountsOf({ details }: Entity): string[] {
   return stringsAt(details, 'Targeting.PositiveTargeting.BuyerAccounts');
 }
 
-/** The delivery options of a SaaS product that are in use. */
+/** The delivery options of a SaaS product that are in use. The first is the one that buyers are sent to. */
 export function fulfillmentsOf(product: Entity | undefined): unknown[] {
+  const rank = (option: unknown): number =>
+    (textAt(option, 'Visibility') === 'Public' ? 0 : 2) + (textAt(option, 'Type') === 'ApiDelivery' ? 1 : 0);
   return listAt(product?.details, 'Versions')
     .flatMap((version) => listAt(version, 'DeliveryOptions'))
-    .filter((option) => textAt(option, 'Visibility') !== 'Restricted');
+    .filter((option) => !['Restricted', 'Unavailable'].includes(textAt(option, 'Visibility') ?? ''))
+    .sort((a, b) => rank(a) - rank(b));
+}
+
+/** Each with the seller's namespace, where there is one, and without the registry. */
+export function repositoryPathsOf(product: Entity | undefined): string[] {
+  const urls = distinct(listAt(product?.details, 'Repositories').map((it) => textAt(it, 'Url')));
+  return urls.map((url) => url.slice(url.indexOf('/') + 1));
 }
 
 /** Oldest first. A title is all that a listing knows a version by, so those that share one count as one. */
@@ -100,9 +128,7 @@ function deliveryOf(type: Listing['type'], product: Entity): Partial<Listing> {
     withoutEmpty({ ...version, delivery: distinct(options.map(({ described }) => described)) }),
   );
   if (type === 'container') {
-    const urls = distinct(listAt(details, 'Repositories').map((it) => textAt(it, 'Url')));
-    // After the registry comes the seller's namespace, where there is one.
-    return { repositories: urls.map((url) => url.replace(/^[^/]+\/([^/]+\/)?/, '')), versions };
+    return { repositories: repositoryPathsOf(product).map((path) => path.replace(/^[^/]+\//, '')), versions };
   }
   const offered = (all: string, restricted: string): string[] =>
     stringsAt(details, all).filter((item) => !stringsAt(details, restricted).includes(item));
@@ -126,7 +152,8 @@ function optionOf(option: unknown, version: unknown): LiveOption {
       title: type === 'ami' ? undefined : textAt(option, 'Title'),
       ...readBack({ ...(option as Json), ...sourcesOf(option, version) }, delivery.fields),
     }) as DeliveryOption);
-  return { id: textAt(option, 'Id') ?? '', visibility: textAt(option, 'Visibility'), described };
+  const amiIds = distinct(listAt(version, 'Sources').map((source) => textAt(source, 'Image')));
+  return { id: textAt(option, 'Id') ?? '', visibility: textAt(option, 'Visibility'), described, amiIds };
 }
 
 /** By type. An option names only one source, so another counts as its own only if there is no doubt. */

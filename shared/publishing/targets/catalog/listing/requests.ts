@@ -1,16 +1,21 @@
 import { CATALOG } from '../change-set/normalise.ts';
 import type { Change, ChangeSetRequest, Entity } from '../service/api.ts';
 import { type Copied, type Copies, copyTag, NAME_TAG } from './copies.ts';
-import type { Batch, Draft, Intent } from './draft.ts';
+import type { Batch, Draft, Intent, Stage } from './draft.ts';
 import { ENTITY_TYPES } from './schema.ts';
+import type { SentFile } from './templates.ts';
 
-const OFFER_TYPE = 'Offer@1.0';
+export const OFFER_TYPE = 'Offer@1.0';
+const CHANGE_NAMES = { product: 'Product', offer: 'Offer', trial: 'Trial' };
 
 /** A StartChangeSet request, and what the target must know to send it and to learn from it. */
 export interface SetRequest extends ChangeSetRequest {
   readonly listing: {
     readonly name?: string;
     readonly copies?: Copies;
+    readonly stage?: Stage;
+    readonly isUnpinned?: boolean;
+    readonly files?: readonly SentFile[];
     readonly mayChangeNothing?: boolean;
     readonly newVersions?: readonly string[];
   };
@@ -29,46 +34,54 @@ export function creationName(name: string): string {
   return `Create listing ${name}`;
 }
 
-export function requestOf(draft: Draft, { stage, summary, intents }: Batch): SetRequest {
-  const { name, id } = draft.wanted;
+export function requestOf(
+  draft: Draft,
+  { stage, summary, intents }: Batch,
+  { isFirst, isPinned }: { isFirst: boolean; isPinned: boolean },
+): SetRequest {
+  const { live, wanted } = draft;
+  const { name, id } = wanted;
   const copies: Copies = Object.assign({}, ...intents.map((intent) => intent.copies));
-  const isFirst = stage === 'main';
-  const creates = isFirst && !draft.live;
+  const creates = isFirst && !live;
   const own = (on: Intent['on']): Change[] =>
-    intents.filter((it) => it.on === on).map((it) => changeOf(draft, it));
-  const createsOffer = creates || (isFirst && !draft.live?.offer && own('offer').length > 0);
+    intents.filter((it) => it.on === on).map((it) => changeOf(draft, it, isPinned));
+  const createsOffer = creates || (stage === 'main' && live && !live.offer && own('offer').length > 0);
   return {
     Catalog: CATALOG,
     ChangeSetName: creates ? creationName(name ?? '') : `${name ?? id}: ${summary}`,
     ChangeSet: [
-      ...(creates ? [productCreation(draft, copies)] : []),
+      ...(creates ? [productCreation(draft, intents, copies)] : []),
       ...own('product'),
-      ...(createsOffer ? [offerCreation(draft)] : []),
+      ...(createsOffer ? [offerCreation(draft, 'Offer')] : []),
       ...own('offer'),
+      ...(stage === 'trial' && !live?.trial ? [offerCreation(draft, 'Trial')] : []),
+      ...own('trial'),
     ],
     listing: {
       name,
       copies,
+      stage,
+      isUnpinned: !isPinned,
+      files: intents.flatMap(({ files = [] }) => files),
       mayChangeNothing: intents.some((intent) => intent.mayChangeNothing),
       newVersions: intents.flatMap(({ newVersions = [] }) => newVersions),
     },
   };
 }
 
-export function changeOf(draft: Draft, { on, type, details }: Intent): Change {
-  const Entity =
-    on === 'offer'
-      ? { Type: OFFER_TYPE, Identifier: identifierOf(draft.live?.offer, 'Offer') }
-      : { Type: productTypeOf(draft), Identifier: identifierOf(draft.live?.product, 'Product') };
-  return { ChangeType: type, Entity, DetailsDocument: details };
+export function changeOf(draft: Draft, { on, type, details }: Intent, isPinned = true): Change {
+  const entity = draft.live?.[on];
+  const Identifier = entity ? (isPinned ? pinned(entity) : entity.id) : referenceTo(CHANGE_NAMES[on]);
+  const Type = on === 'product' ? productTypeOf(draft) : OFFER_TYPE;
+  return { ChangeType: type, Entity: { Type, Identifier }, DetailsDocument: details };
 }
 
 export function pinned({ id, revision }: Pick<Entity, 'id' | 'revision'>): string {
   return revision ? `${id}@${revision}` : id;
 }
 
-function identifierOf(entity: Entity | undefined, changeName: string): string {
-  return entity ? pinned(entity) : `$${changeName}.Entity.Identifier`;
+export function referenceTo(changeName: string): string {
+  return `$${changeName}.Entity.Identifier`;
 }
 
 function productTypeOf({ live, wanted }: Draft): string {
@@ -76,8 +89,10 @@ function productTypeOf({ live, wanted }: Draft): string {
 }
 
 /** The product is born with its name on it, so there is no moment at which it exists and cannot be found. */
-function productCreation(draft: Draft, copies: Copies): Change {
+function productCreation(draft: Draft, intents: readonly Intent[], copies: Copies): Change {
   const marks = Object.entries(copies).map(([what, sent]) => copyTag(what as Copied, sent));
+  const isDescribed = intents.some(({ type }) => type === 'UpdateInformation');
+  const ProductTitle = isDescribed ? undefined : draft.wanted.information?.title;
   const tags: Record<string, string | null> = Object.assign({ [NAME_TAG]: draft.wanted.name }, ...marks);
   return {
     ChangeType: 'CreateProduct',
@@ -86,15 +101,15 @@ function productCreation(draft: Draft, copies: Copies): Change {
     EntityTags: Object.entries({ ...draft.wanted.tags, ...tags }).flatMap(([Key, Value]) =>
       Value === null ? [] : { Key, Value },
     ),
-    DetailsDocument: {},
+    DetailsDocument: ProductTitle ? { ProductTitle } : {},
   };
 }
 
-function offerCreation({ live }: Draft): Change {
+function offerCreation({ live }: Draft, ChangeName: string): Change {
   return {
     ChangeType: 'CreateOffer',
-    ChangeName: 'Offer',
+    ChangeName,
     Entity: { Type: OFFER_TYPE },
-    DetailsDocument: { ProductId: live?.product.id ?? identifierOf(undefined, 'Product') },
+    DetailsDocument: { ProductId: live?.product.id ?? referenceTo('Product') },
   };
 }

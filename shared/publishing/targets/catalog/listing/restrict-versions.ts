@@ -13,15 +13,16 @@ export function restrictVersions(
   const marked = versions.filter(({ restricted }) => restricted).map(({ title }) => title);
   const kept = without(active, marked).slice(-keepVersions);
   const last = lastOnSale(draft, current, added, active, kept);
-  if (last !== undefined && marked.includes(last)) {
-    draft.error(
-      ['versions', versions.findIndex(({ title }) => title === last), 'restricted'],
-      'The last public version cannot be restricted. Add a newer one, or restrict the product.',
-    );
-  } else if (last !== undefined) {
-    draft.warn(['keepVersions'], `Version ${quoted(last)} is kept too, since no newer one is public.`);
-  }
-  const titles = without(active, kept).filter((title) => title !== last);
+  const titles = without(active, kept).filter((title) => {
+    const obstacle =
+      title === last && isPublic(draft) ? 'no newer one is public' : obstacleTo(draft, current, title);
+    if (obstacle && marked.includes(title)) {
+      const path = ['versions', versions.findIndex((it) => it.title === title), 'restricted'];
+      draft.error(path, `AWS cannot restrict this version, since ${obstacle}. Remove this for now.`);
+    } else if (obstacle)
+      draft.warn(['keepVersions'], `Version ${quoted(title)} is kept too, since ${obstacle}.`);
+    return !obstacle;
+  });
   if (titles.length === 0) return;
   for (const title of titles) draft.differs(`versions[${title}].restricted`, false, true);
   const newVersions = titles.filter((title) => added.includes(title));
@@ -35,10 +36,26 @@ export function restrictVersions(
   });
 }
 
+function isPublic({ current }: Draft): boolean {
+  return current.visibility === 'Public';
+}
+
+function obstacleTo(draft: Draft, current: readonly LiveVersion[], title: string): string | undefined {
+  if (!isPublic(draft)) return 'AWS restricts versions only once the product is Public';
+  const isLive = current.some((version) => version.title === title);
+  if (!isLive || optionsOnSale(current, [title]).length > 0) return undefined;
+  return 'all that is left of it is not public, or is an EKS add-on';
+}
+
+/** The options that AWS can restrict. */
 export function optionsOnSale(versions: readonly LiveVersion[], titles: readonly string[]): string[] {
   return versions
     .filter(({ title }) => titles.includes(title))
-    .flatMap(({ options }) => options.filter(({ visibility }) => visibility !== 'Restricted'))
+    .flatMap(({ options }) =>
+      options.filter(
+        ({ visibility, described }) => visibility === 'Public' && described?.type !== 'eks-add-on',
+      ),
+    )
     .map(({ id }) => id);
 }
 
@@ -57,7 +74,6 @@ function lastOnSale(
   const published = current
     .filter(({ options }) => options.some(({ visibility }) => visibility === 'Public'))
     .map(({ title }) => title);
-  const isPublic = draft.current.visibility === 'Public';
-  const onSale = published.length > 0 ? [...published, ...(isPublic ? added : [])] : active;
+  const onSale = published.length > 0 ? [...published, ...(isPublic(draft) ? added : [])] : active;
   return kept.some((title) => onSale.includes(title)) ? undefined : onSale.at(-1);
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { exactObject, expected, oneOf, patterned, wholeNumber } from '../../../../base/input/schema.ts';
-import { versionSchema } from './delivery-schema.ts';
-import { flag, listOf, mapOf, maybe, text, texts, whole } from './values.ts';
+import { nextVersionSchema, versionSchema } from './delivery-schema.ts';
+import { eula, flag, listOf, mapOf, maybe, text, texts, whole } from './values.ts';
 
 export const ENTITY_TYPES = {
   saas: 'SaaSProduct',
@@ -28,7 +28,7 @@ const dimension = exactObject({
   types: listOf(text).register(z.globalRegistry, { description: 'ExternallyMetered, Metered or Entitled.' }),
   name: maybe(text, 'What buyers see. A new dimension defaults to its key.'),
   description: maybe(text, 'A new dimension defaults to its name.'),
-  unit: maybe(text, 'It never changes. A new dimension defaults to Units, or to Hrs for an AMI.'),
+  unit: maybe(text, 'It never changes. A new dimension defaults to Units, or to Hrs for an instance type.'),
 });
 
 const price = z.union([z.string(), z.number(), z.null()], expected('a price such as 0.25, or null for none'));
@@ -56,11 +56,11 @@ const offer = exactObject({
   byol: maybe(flag, 'Buyers bring their own license.'),
   freeTrial: maybe(z.nullable(freeTrial), 'null ends it.'),
   eula: maybe(
-    patterned(/^(standard(@[\w-]+)?|https:\/\/\S+)$/, '"standard", "standard@VERSION" or an https URL'),
+    eula,
     '"standard", "standard@VERSION", or the URL of your own in S3. A new offer defaults to standard.',
   ),
   refundPolicy: maybe(text, 'What buyers are told about refunds.'),
-  renewal: maybe(flag, 'Whether contracts can renew.'),
+  renewal: maybe(flag, 'Whether contracts can renew. A new offer of contracts defaults to true.'),
   countries: maybe(texts, 'Sell only in these, by ISO code. Empty for everywhere.'),
   excludedCountries: maybe(texts, 'Sell everywhere but in these.'),
 });
@@ -78,6 +78,7 @@ export const listingSchema = exactObject({
     'The product, if it exists already.',
   ),
   productCode: maybe(text, 'Written by pull. It ties the listing to the metering configuration.'),
+  leftOut: maybe(texts, 'Written by pull: what AWS holds and this file does not manage, with the reason.'),
   visibility: maybe(
     oneOf(['Draft', 'Limited', 'Public', 'Restricted']),
     'A new product defaults to Limited.',
@@ -91,6 +92,8 @@ export const listingSchema = exactObject({
   instanceTypes: maybe(texts, 'AMI: all the instance types on which it is sold.'),
   repositories: maybe(texts, 'Container: the names of its ECR repositories.'),
   versions: maybe(listOf(versionSchema), 'AMI and container: oldest first.'),
+  nextVersion: maybe(nextVersionSchema, 'A version that takes all it leaves out from the newest one.'),
+  rehearse: maybe(flag, 'AMI: has AWS check the new versions, and publishes nothing.'),
   keepVersions: maybe(wholeNumber(1, 1000), 'Restricts all but this many of the newest versions.'),
   offer: maybe(offer, 'The public offer.'),
   tags: maybe(mapOf(z.nullable(text)), "The product's tags. null removes one."),

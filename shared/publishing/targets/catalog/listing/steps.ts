@@ -1,23 +1,24 @@
 import { distinct } from '../../../../base/collections.ts';
 import { Refusal } from '../../../../base/refusal.ts';
-import { MINUTE } from '../../../../base/time.ts';
 import type { Attempt, Progress, PublishedEntity, Target } from '../../../pipeline/target.ts';
 import type { Change, ChangeSetRequest, Entity } from '../service/api.ts';
+import { type CreationNote, type CreationPorts, claimCreation } from '../service/creation.ts';
 import type { ChangeSetDriver } from '../service/driver.ts';
+import { parseIdentifier } from '../service/identifiers.ts';
 import { type Copied, type Copies, copyTag } from './copies.ts';
 import { without } from './draft.ts';
 import { stringsAt, textAt } from './fields.ts';
-import { AWS_ACCOUNTS_NOTE, type FindPorts, locate, type NameNote, nameNote, offerNote } from './find.ts';
+import { AWS_ACCOUNTS_NOTE, locate, nameNote, offerNote, riseNote, trialNote } from './find.ts';
 import { accountsOf, versionsOf } from './read.ts';
 import { offerOf } from './read-offer.ts';
-import { type ListingRequest, pinned, type SetRequest, type TagRequest } from './requests.ts';
+import { type ListingRequest, pinned, referenceTo, type SetRequest, type TagRequest } from './requests.ts';
 import { optionsOnSale, standInFor } from './restrict-versions.ts';
+import { recordFiles } from './templates.ts';
 
-/** How long a set that was started may be missing from AWS's lists. */
-const LIST_LAG = 15 * MINUTE;
-const NOTHING_TO_UPDATE = /nothing to update|no changes? (were|was|found|detected)|MISSING_UPDATES/i;
+const NOTHING_TO_UPDATE =
+  /nothing to update|no changes? (were|was|found|detected)|MISSING_UPDATES|NO_CHANGE_FOUND|different from the current/i;
 
-export interface StepPorts extends FindPorts {
+export interface StepPorts extends CreationPorts {
   readonly driver: ChangeSetDriver;
 }
 
@@ -58,40 +59,15 @@ function nameCreatedBy({ ChangeSet, listing }: SetRequest): string | undefined {
   return ChangeSet[0]?.ChangeType === 'CreateProduct' ? listing.name : undefined;
 }
 
-/** A plan can be old by the time it is sent, so a creation looks once more, and leaves word before it starts. */
 async function claimName(
   ports: StepPorts,
   request: SetRequest,
   { token }: Attempt,
 ): Promise<Progress | undefined> {
   const name = nameCreatedBy(request);
-  if (!name) return undefined;
-  const now = ports.clock.now();
-  const { sent } = (await ports.notes.get<NameNote>(nameNote(name))) ?? {};
-  const claim = async (): Promise<undefined> => {
-    await ports.notes.set(nameNote(name), { sent: { token, at: now } } satisfies NameNote);
-    return undefined;
-  };
-  if (sent?.token === token) return claim();
-  const { id, openSet } = await locate(ports, name);
-  if (id) {
-    const message = `${name} has been created as ${id} since the plan was made. Apply the file again.`;
-    return { state: 'failed', errors: [{ code: 'changed_since_plan', message }] };
-  }
-  if (openSet) {
-    return {
-      state: 'blocked',
-      waitingOn: `Change set ${openSet}, which creates ${name}.`,
-      resumeOn: [openSet],
-    };
-  }
-  if (sent && now - sent.at < LIST_LAG) {
-    return {
-      state: 'blocked',
-      waitingOn: `An earlier request to create ${name}, which may have reached AWS.`,
-    };
-  }
-  return claim();
+  return name
+    ? claimCreation(ports, { name, note: nameNote(name), locate: () => locate(ports, name) }, token)
+    : undefined;
 }
 
 function entityFor(
@@ -102,11 +78,18 @@ function entityFor(
 }
 
 /** Each step is pinned to the revision that the one before it left. */
-function withIdentifiers({ listing: _, ...set }: SetRequest, { entities }: Attempt): ChangeSetRequest {
+function withIdentifiers({ listing, ...set }: SetRequest, { entities }: Attempt): ChangeSetRequest {
+  const [product, offer] = [entityFor(entities, 'product'), entityFor(entities, 'offer')];
+  const created = { [referenceTo('Product')]: product, [referenceTo('Offer')]: offer };
   const pin = (change: Change): Change => {
-    const { Type, Identifier } = change.Entity;
-    const entity = Identifier && entityFor(entities, Type.startsWith('Offer') ? 'offer' : 'product');
-    return entity ? { ...change, Entity: { Type, Identifier: pinned(entity) } } : change;
+    const { Type, Identifier = '' } = change.Entity;
+    if (product && textAt(change.DetailsDocument, 'ProductId') === referenceTo('Product')) {
+      return { ...change, DetailsDocument: { ProductId: product.id } };
+    }
+    const entity = created[Identifier] ?? entities.find(({ id }) => id === parseIdentifier(Identifier).id);
+    return entity && !listing.isUnpinned
+      ? { ...change, Entity: { Type, Identifier: pinned(entity) } }
+      : change;
   };
   return { ...set, ChangeSet: set.ChangeSet.map(pin) };
 }
@@ -151,11 +134,15 @@ async function learnFrom(
     if (name) await ports.notes.set(nameNote(name), {});
     return progress;
   }
+  // The step's own come first, so the offer is the trial's only if the step was about that.
   const entities = [...progress.entities, ...attempt.entities];
   const [product, offer] = [entityFor(entities, 'product'), entityFor(entities, 'offer')];
   if (!product) return progress;
-  if (name) await ports.notes.set(nameNote(name), { id: product.id } satisfies NameNote);
-  if (offer) await ports.notes.set(offerNote(product.id), offer.id);
+  if (name) await ports.notes.set(nameNote(name), { id: product.id } satisfies CreationNote);
+  const { stage, files = [] } = request.listing;
+  if (offer) await ports.notes.set((stage === 'trial' ? trialNote : offerNote)(product.id), offer.id);
+  if (stage === 'rise') await ports.notes.set(riseNote(product.id), attempt.startedAt);
+  await recordFiles(ports, product.id, files);
   await recordCopies(ports, request.listing.copies ?? {}, product, offer);
   return progress;
 }

@@ -2,6 +2,8 @@ import { quoted } from '../../../../base/input/schema.ts';
 import { Refusal } from '../../../../base/refusal.ts';
 import type { Problem, PublishingConfig } from '../../../pipeline/document.ts';
 import type { Plan, Target } from '../../../pipeline/target.ts';
+import { stopped } from '../findings.ts';
+import type { CatalogInput } from '../settings.ts';
 import { NAME_TAG } from './copies.ts';
 import { textAt } from './fields.ts';
 import { locate, notShown, type OtherProduct, readLive, type Whereabouts } from './find.ts';
@@ -16,6 +18,7 @@ import { parseListing, unlisted } from './validate.ts';
 export interface ListingPorts extends StepPorts {
   /** To report metered dimensions that a live product lacks, when the file alone does not show it. */
   readonly config?: PublishingConfig;
+  readonly settings?: CatalogInput;
 }
 
 export function listingTarget(ports: ListingPorts): Target<ListingRequest> {
@@ -46,18 +49,22 @@ async function plan(ports: ListingPorts, wanted: Listing): Promise<Plan<ListingR
   if (openSet) {
     return stopped('name', `Change set ${openSet} is creating ${quoted(name)}. Try again when it has ended.`);
   }
-  if (!id) return creationPlan(wanted, others, ports.clock.now());
+  if (!id) return creationPlan(ports, wanted, others);
   const product = await ports.catalog.describeEntity(id);
   if (!product) return wanted.id ? stopped('id', noSuchProduct(id)) : stopped('name', notShown(name, id));
   const live = await readLive(ports, product, siblings);
   const mismatch = mismatchOf(wanted, live);
   if (mismatch) return mismatch;
-  const planned = planOf(wanted, live, ports.clock.now());
+  const planned = planOf(wanted, live, ports.clock.now(), ports.settings);
   return { ...planned, problems: [...planned.problems, ...unlistedLive(ports, wanted, live)] };
 }
 
 /** A product with the same title may be the one that is meant: made in the portal, or named otherwise. */
-function creationPlan(wanted: Listing, others: readonly OtherProduct[], now: number): Plan<ListingRequest> {
+function creationPlan(
+  { clock, settings }: ListingPorts,
+  wanted: Listing,
+  others: readonly OtherProduct[],
+): Plan<ListingRequest> {
   const twins = others.filter(({ title }) => title !== undefined && title === wanted.information?.title);
   const unnamed = twins.find(({ name }) => name === undefined);
   if (unnamed) {
@@ -66,7 +73,7 @@ function creationPlan(wanted: Listing, others: readonly OtherProduct[], now: num
       `${unnamed.id} has this title already, and a product cannot be deleted. Add "id: ${unnamed.id}" to manage that one, or create this one under another title.`,
     );
   }
-  const planned = planOf(wanted, undefined, now);
+  const planned = planOf(wanted, undefined, clock.now(), settings);
   const doubts = twins.map(
     ({ id, name }): Problem => ({
       severity: 'warning',
@@ -104,14 +111,4 @@ function unlistedLive({ config }: ListingPorts, wanted: Listing, live: Live): Pr
 
 function noSuchProduct(id: string): string {
   return `There is no product ${quoted(id)}. "stallkeeper entities" lists them.`;
-}
-
-function stopped(key: string, message: string): Plan<ListingRequest> {
-  return {
-    differences: [],
-    steps: [],
-    basis: {},
-    entities: [],
-    problems: [{ severity: 'error', path: [key], message }],
-  };
 }

@@ -1,16 +1,17 @@
-import type * as z from 'zod/mini';
 import { nearest, quoted } from '../../../../base/input/schema.ts';
 import type { PublishingConfig } from '../../../pipeline/document.ts';
 import { type Circumstances, type Path, type Problem, pathText } from '../../../pipeline/document.ts';
 import { limitsBrokenBy } from './aws-limits.ts';
 import type { Draft, Intent } from './draft.ts';
 import { tidied } from './fields.ts';
+import { withNextVersion } from './next-version.ts';
 import { draftOf } from './plan.ts';
 import { missingForRelease } from './plan-release.ts';
 import { additionOf } from './plan-versions.ts';
 import { isReservedTag } from './read.ts';
 import { type Listing, listingSchema } from './schema.ts';
 import { DELIVERY } from './tables.ts';
+import { problemOf } from './values.ts';
 
 /** AWS takes 50, and Stallkeeper puts up to four on a product. */
 const MAX_TAGS = 46;
@@ -23,6 +24,9 @@ const ONLY_FOR: readonly (readonly [keyof Listing, ...Listing['type'][]])[] = [
   ['instanceTypes', 'ami'],
   ['repositories', 'container'],
   ['versions', 'ami', 'container'],
+  ['nextVersion', 'ami', 'container'],
+  // AWS offers rehearsals for nothing else, and might take the request for a real one.
+  ['rehearse', 'ami'],
   ['keepVersions', 'ami', 'container'],
 ];
 
@@ -39,7 +43,7 @@ export function validateListing(document: unknown, { now, config }: Circumstance
   const left = Object.fromEntries(
     ['versions', ...misplaced.map(([key]) => key)].map((key) => [key, undefined]),
   );
-  const draft = draftOf({ ...listing, ...left }, undefined);
+  const draft = draftOf({ ...listing, ...left }, undefined, now, false);
   // A product that exists may have dimensions and prices that its file does not mention.
   if (listing.id) draft.problems.length = 0;
   for (const [key, ...types] of misplaced) {
@@ -48,9 +52,17 @@ export function validateListing(document: unknown, { now, config }: Circumstance
   checkIdentity(draft, listing);
   checkRepeats(draft, listing);
   checkTags(draft, listing);
-  const versions = listing.type === 'saas' ? [] : checkVersions(draft, listing);
+  const versions = listing.type === 'saas' ? [] : checkVersions(draft, withPassedValues(draft, listing));
+  for (const [index, note] of (listing.leftOut ?? []).entries()) {
+    draft.warn(['leftOut', index], `This file does not manage ${note}`);
+  }
   const intents = [...draft.batches.flatMap((batch) => batch.intents), ...versions];
-  const problems = [...draft.problems, ...limitsBrokenBy(draft, intents, now), ...unlisted(listing, config)];
+  // AWS may have a dimension from the time of other rules. The plan checks those that are really sent.
+  const limits = limitsBrokenBy(draft, intents, now).map(
+    (problem): Problem =>
+      listing.id && problem.path[0] === 'dimensions' ? { ...problem, severity: 'warning' } : problem,
+  );
+  const problems = [...draft.problems, ...limits, ...unlisted(listing, config)];
   return [...new Map(problems.map((it) => [`${pathText(it.path)} ${it.message}`, it])).values()];
 }
 
@@ -74,10 +86,6 @@ export function unlisted(listing: Listing, config: PublishingConfig | undefined)
     const message = `The configuration meters ${quoted(key)} for ${quoted(product.name)}, and AWS will refuse that usage: ${mend}`;
     return [{ severity: 'warning', path: ['dimensions'], message }];
   });
-}
-
-function problemOf({ path, message }: z.core.$ZodIssue): Problem {
-  return { severity: 'error', path: path as Path, message: `This ${message}` };
 }
 
 function checkIdentity(draft: Draft, listing: Listing): void {
@@ -123,6 +131,11 @@ function checkTags(draft: Draft, { tags = {} }: Listing): void {
       );
     }
   }
+}
+
+/** Values without a title belong to the file's last version, which may not be whole without them. */
+function withPassedValues(draft: Draft, listing: Listing): Listing {
+  return listing.nextVersion?.title === undefined ? withNextVersion(draft, listing, undefined, {}) : listing;
 }
 
 function checkVersions(draft: Draft, { type, versions = [], instanceTypes }: Listing): Intent[] {

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { expected } from '../../../../base/input/schema.ts';
+import { expected, patterned } from '../../../../base/input/schema.ts';
+import type { Path, Problem } from '../../../pipeline/document.ts';
 
 /** The words of the schema. They check types only: AWS's limits are the change-set rules' to check. */
 
@@ -12,6 +13,10 @@ export const text = z.string({
 export const flag = z.boolean(expected('true or false'));
 export const whole = z.int(expected('a whole number'));
 export const texts = listOf(text);
+export const eula = patterned(
+  /^(standard(@[\w-]+)?|https:\/\/\S+)$/,
+  '"standard", "standard@VERSION" or an https URL',
+);
 
 export function listOf<Item extends z.ZodMiniType>(item: Item): z.ZodMiniArray<Item> {
   return z.array(item, expected('a list'));
@@ -26,4 +31,8 @@ export function maybe<Type extends z.ZodMiniType>(type: Type, description: strin
   const optional = z.optional(type);
   z.globalRegistry.add(optional, { description });
   return optional;
+}
+
+export function problemOf({ path, message }: z.core.$ZodIssue): Problem {
+  return { severity: 'error', path: path as Path, message: `This ${message}` };
 }

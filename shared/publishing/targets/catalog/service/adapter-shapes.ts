@@ -1,6 +1,6 @@
 import type * as Sdk from '@aws-sdk/client-marketplace-catalog';
 import { distinct } from '../../../../base/collections.ts';
-import type { ChangeReport, ChangeSet, ChangeSetSummary, Entity, EntitySummary } from './api.ts';
+import type { ChangeReport, ChangeSet, ChangeSetSummary, Entity, EntitySummary, ScanFinding } from './api.ts';
 import { parseIdentifier } from './identifiers.ts';
 
 // Any field of an answer can be missing, null or empty.
@@ -53,6 +53,21 @@ export function changeSetOf(id: string, answer: Sdk.DescribeChangeSetResponse): 
     failureDescription: answer.FailureDescription || undefined,
     changes,
   };
+}
+
+export function findingsOf({
+  ControlId,
+  ControlAssessmentResult,
+  Errors,
+}: Sdk.ControlAssessment): ScanFinding[] {
+  if (ControlAssessmentResult !== 'FAIL') return [];
+  const errors = present(Errors);
+  return (errors.length > 0 ? errors : [{}]).map(({ Code, Message, Scope }: Sdk.ControlError) => ({
+    control: ControlId || 'unknown',
+    code: Code || 'SCAN_FINDING',
+    message: Message || 'AWS gave no message.',
+    scope: present(Scope).map(({ Name, Value }) => `${Name}: ${Value}`),
+  }));
 }
 
 export function present<Item>(items: readonly Item[] | undefined): Item[] {

@@ -1,8 +1,10 @@
 import {
   CancelChangeSetCommand,
   type Change,
+  DescribeAssessmentCommand,
   DescribeChangeSetCommand,
   DescribeEntityCommand,
+  ListAssessmentsCommand,
   ListChangeSetsCommand,
   ListEntitiesCommand,
   ListTagsForResourceCommand,
@@ -15,13 +17,19 @@ import { withTimeout } from '../../../../base/aws-client-options.ts';
 import { chunks } from '../../../../base/collections.ts';
 import type { Clock } from '../../../../base/ports.ts';
 import { DAY } from '../../../../base/time.ts';
-import { type Call, found, granted, pacedCalls, Refused } from './adapter-calls.ts';
-import { changeSetOf, changeSetSummaryOf, entityOf, entitySummaryOf, present } from './adapter-shapes.ts';
-import type { CatalogApi, Page } from './api.ts';
+import { allPages, type Call, found, granted, pacedCalls, Refused } from './adapter-calls.ts';
+import {
+  changeSetOf,
+  changeSetSummaryOf,
+  entityOf,
+  entitySummaryOf,
+  findingsOf,
+  present,
+} from './adapter-shapes.ts';
+import type { CatalogApi } from './api.ts';
 
 const Catalog = 'AWSMarketplace';
 const HISTORY = 60 * DAY;
-const MAX_PAGES = 2000;
 const PAGE_SIZE = { entities: 50, changeSets: 20 };
 const TAGS_PER_CALL = 50;
 /** AWS's pattern for an id. It would call any other invalid, where a caller means "there is none". */
@@ -41,6 +49,7 @@ export function createCatalogApi(client: Client, clock: Clock): CatalogApi {
     ...tagCalls(client, call),
     ...changeSetReads(client, call),
     ...changeSetWrites(client, call),
+    ...assessmentCalls(client, call),
     mayHaveForgotten: (startedAt) => clock.now() - startedAt > HISTORY,
   };
 }
@@ -166,13 +175,27 @@ function changeSetWrites(client: Client, call: Call): Pick<CatalogApi, 'startCha
   };
 }
 
-async function* allPages<Item>(read: (token?: string) => Promise<Page<Item>>): AsyncGenerator<Item> {
-  let token: string | undefined;
-  for (let count = 0; count < MAX_PAGES; count++) {
-    const page = await read(token);
-    yield* page.items;
-    token = page.token;
-    if (!token) return;
-  }
-  throw new Error(`A list of the Catalog did not end within ${MAX_PAGES} pages.`);
+function assessmentCalls(client: Client, call: Call): Pick<CatalogApi, 'scanFindings'> {
+  const failedIn = (ChangeSetId: string): AsyncIterable<string> =>
+    allPages(async (NextToken) => {
+      const command = new ListAssessmentsCommand({
+        Catalog,
+        AssessmentTargetFilter: { ChangeSetId },
+        NextToken,
+      });
+      const page = granted(await call('ListAssessments', () => client.send(command)));
+      const failed = present(page.AssessmentSummaryList).filter((it) => it.AssessmentResult === 'FAIL');
+      return { items: failed.flatMap((it) => it.AssessmentId ?? []), token: page.NextToken };
+    });
+  return {
+    async *scanFindings(changeSetId) {
+      for await (const AssessmentIdentifier of failedIn(changeSetId)) {
+        yield* allPages(async (NextToken) => {
+          const command = new DescribeAssessmentCommand({ Catalog, AssessmentIdentifier, NextToken });
+          const page = granted(await call('DescribeAssessment', () => client.send(command)));
+          return { items: present(page.ControlAssessments).flatMap(findingsOf), token: page.NextToken };
+        });
+      }
+    },
+  };
 }

@@ -107,6 +107,14 @@ export interface Page<Item> {
   readonly token?: string;
 }
 
+export interface ScanFinding {
+  readonly control: string;
+  readonly code: string;
+  readonly message: string;
+  /** What it was found in, such as an image and a package. */
+  readonly scope: readonly string[];
+}
+
 /** AWS's word that it has started nothing. */
 export interface StartRefusal {
   readonly reason: 'in-use' | 'quota' | 'denied' | 'invalid' | 'not-found';
@@ -126,6 +134,33 @@ export interface CatalogApi extends CatalogEntities {
   mayHaveForgotten(startedAt: number): boolean;
   /** When it throws, the set may have started all the same. */
   startChangeSet(request: ChangeSetRequest): Promise<{ readonly id: string } | StartRefusal>;
+  /** What the security scans of a set held against it. */
+  scanFindings(changeSetId: string): AsyncIterable<ScanFinding>;
   /** False when it is too late. */
   cancelChangeSet(id: string): Promise<boolean>;
+}
+
+export interface Agreement {
+  readonly id: string;
+  /** Such as ACTIVE, EXPIRED or REPLACED. */
+  readonly status: string;
+  readonly buyer: string;
+  readonly productIds: readonly string[];
+  readonly endsAt?: number;
+}
+
+export interface AcceptedTerms {
+  readonly hasUsage: boolean;
+  readonly hasContract: boolean;
+  /** What the buyer chose from a contract's rate card. */
+  readonly chosen: readonly { readonly quantity: number; readonly price?: string }[];
+  readonly charges: readonly { readonly at: number; readonly amount: string }[];
+}
+
+/** What became of offers. The Catalog itself never shows that one was accepted. */
+export interface AgreementReader {
+  /** Undefined if there is none. */
+  describe(id: string): Promise<Agreement | undefined>;
+  madeFrom(offerId: string): Promise<Agreement[]>;
+  terms(id: string): Promise<AcceptedTerms>;
 }

@@ -40,7 +40,7 @@ export async function listChangeSets(
 
 export async function getChangeSet(api: CatalogApi, id: string): Promise<ChangeSetView> {
   const set = await api.describeChangeSet(id);
-  if (set) return { ...set, errors: errorsOfSet(set) };
+  if (set) return { ...set, errors: await errorsOfSet(api, set) };
   throw new Refusal(
     'change_set_not_found',
     `There is no change set ${quoted(id)}. AWS may drop one after 60 days.`,
@@ -74,10 +74,10 @@ async function arnOf(api: CatalogApi, resource: string): Promise<string> {
   return resource.startsWith('arn:') ? resource : (await findEntity(api, resource)).arn;
 }
 
-function pageOf({ cursor, limit }: Paging): PageRequest {
+export function pageOf({ cursor, limit }: Paging): PageRequest {
   return { limit, token: cursor && Buffer.from(cursor, 'base64url').toString() };
 }
 
-function listOf<Item>({ items, token }: Page<Item>): List<Item> {
+export function listOf<Item>({ items, token }: Page<Item>): List<Item> {
   return { items, cursor: token && Buffer.from(token).toString('base64url') };
 }

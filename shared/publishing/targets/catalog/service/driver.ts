@@ -63,7 +63,12 @@ async function follow(
         ? { state: 'validated', handle, entities: [] }
         : { state: 'succeeded', handle, entities: await entitiesLeftBy(api, request, set) };
     case 'FAILED':
-      return { state: 'failed', handle, errors: errorsOfSet(set), retry: set.failureCode === 'SERVER_FAULT' };
+      return {
+        state: 'failed',
+        handle,
+        errors: await errorsOfSet(api, set),
+        retry: set.failureCode === 'SERVER_FAULT',
+      };
     case 'CANCELLED':
       return { state: 'cancelled', handle };
     default:

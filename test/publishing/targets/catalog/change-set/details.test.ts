@@ -41,7 +41,11 @@ describe('limits', () => {
     ['support description', 2000, (n) => information({ SupportDescription: x(n) })],
     ['highlight', 500, (n) => information({ Highlights: [x(n)] })],
     ['highlights', 3, (n) => information({ Highlights: many(n, String) })],
-    ['categories', 3, (n) => information({ Categories: many(n, String) })],
+    [
+      'categories',
+      3,
+      (n) => information({ Categories: ['Security', 'Storage', 'Testing', 'CRM'].slice(0, n) }),
+    ],
     ['keyword', 50, (n) => information({ SearchKeywords: [x(n)] })],
     ['keywords', 15, (n) => information({ SearchKeywords: many(n, String) })],
     ['keywords in all', 250, (n) => information({ SearchKeywords: [...many(5, () => x(45)), x(n - 225)] })],
@@ -51,7 +55,7 @@ describe('limits', () => {
     ['contract decimals', 3, (n) => prices(CONTRACT, `0.${'1'.repeat(n)}`)],
     ['port', 65_535, (n) => group({ ToPort: n })],
     ['usage instructions', 4000, (n) => helm({ UsageInstructions: x(n) })],
-    ['repositories', 50, (n) => repositories(...many(n, (i) => `app-${i}`))],
+    ['repositories', 70, (n) => repositories(...many(n, (i) => `app-${i}`))],
     ['allowed products', 50, (n) => allow(['first'], many(n - 1, String))],
   ])('%s: %i', (_name, limit, make) => {
     expect(found(set(make(limit)))).toEqual([]);
@@ -72,6 +76,7 @@ describe.each([
     ['error', 'ProductTitle', information({ ProductTitle: 'Acme ™' })],
     ['warning', 'ProductTitle', information({ ProductTitle: 'Acme — fast' })],
     ['error', 'Sku', information({ Sku: 'a\u0007' })],
+    ['warning', 'Categories[0]', information({ Categories: ['Monitorng'] })],
     ['error', 'Highlights', information({ Highlights: [] })],
     ['error', 'LogoUrl', information({ LogoUrl: '' })],
     ['error', '', dimensions(dimension('seats'))],

@@ -54,7 +54,7 @@ it.each([
   ['error ChangeSet[0].Details', set({ ...retitle, Details: '{}' })],
   ['error ChangeSet[0].Details', withDetails('{"Sku": ')],
   ['error ChangeSet[0].Details', withDetails({ Sku: 'a' })],
-  ['error ChangeSet[0].Details', withDetails(JSON.stringify({ Sku: 'x'.repeat(16_384) }))],
+  ['error ChangeSet[0].Details', withDetails(JSON.stringify({ Mascot: 'x'.repeat(16_384) }))],
   ['error ChangeSet[0].Details', withDetails(`{"a":${'['.repeat(8000)}${']'.repeat(8000)}}`)],
   ['error ChangeSet[0].DetailsDocument', withDetails(undefined)],
   ['error ChangeSet[0].Entity.Identifier', set(on(retitle, undefined))],

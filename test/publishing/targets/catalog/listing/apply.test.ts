@@ -30,14 +30,14 @@ test.each(['saas', 'ami', 'container'])('%s goes from nothing to Limited, and ro
   const next = edited(pulled, (it) => {
     Object.assign(it.information, { sku: 'A-2', logoUrl: 'https://example-assets.s3.amazonaws.com/new.png' });
     it.allowedAccounts.push('444455556666');
-    it.dimensions[0].description = 'Reworded';
+    if (type !== 'ami') it.dimensions[0].description = 'Reworded';
     Object.assign(it.offer, { eula: 'https://example-assets.s3.amazonaws.com/eula.pdf', name: 'Standard' });
     it.tags = { team: null, stage: 'beta' };
     it.visibility = 'Public';
   });
   expect(outline(await seller.plan(next))).toEqual([
     'tags',
-    'UpdateInformation UpdateTargeting UpdateDimensions UpdateInformation UpdateLegalTerms',
+    `UpdateInformation UpdateTargeting ${type === 'ami' ? '' : 'UpdateDimensions '}UpdateInformation UpdateLegalTerms`,
     'UpdateVisibility',
   ]);
   await seller.settle(next);
@@ -133,6 +133,9 @@ describe('prices', () => {
     ]);
     expect((await seller.apply(next)).errors).toMatchObject([{ code: 'not_allowed' }]);
     await seller.settle(next, { allow: ['price-changes'] });
+    expect((await seller.plan(saas)).problems).toContainEqual(
+      expect.objectContaining({ message: expect.stringContaining('until 2027-04-17') }),
+    );
     expect((await seller.pull()).offer.usage).toEqual({
       requests: '0.5',
       storage_gb: '0.00004',
@@ -145,14 +148,11 @@ describe('prices', () => {
     const seller = await Seller.of(container);
     const offering = (offer) => ({ ...container, offer });
     const freeTrial = { duration: 'P14D', grants: [{ dimension: 'nodes', maxQuantity: 3 }] };
-    const contracts = [
-      { duration: 'P1M', prices: { nodes: null } },
-      { duration: 'P12M', prices: {}, quantities: false },
-    ];
+    const contracts = [{ duration: 'P24M', prices: { nodes: 280 } }];
     await seller.settle(offering({ freeTrial, contracts, countries: ['US'], renewal: false }), ALL);
     expect((await seller.pull()).offer).toMatchObject({
       freeTrial,
-      contracts: [{ duration: 'P12M', prices: { nodes: '150' }, quantities: false }],
+      contracts: [{ duration: 'P1M' }, { duration: 'P12M' }, { duration: 'P24M', prices: { nodes: '280' } }],
     });
     await seller.settle(offering({ freeTrial: null, excludedCountries: ['FR'] }), ALL);
     await seller.settle(offering({ excludedCountries: [] }));
@@ -205,8 +205,17 @@ describe('versions', () => {
 
 test('Regions and instance types are added before others are restricted', async () => {
   const seller = await Seller.of(ami);
-  const next = { ...ami, regions: ['eu-central-1'], instanceTypes: ['m7i.large'] };
-  expect(outline(await seller.plan(next))).toEqual(['AddRegions', 'RestrictRegions RestrictInstanceTypes']);
+  const next = {
+    ...ami,
+    regions: ['eu-central-1'],
+    instanceTypes: ['m7i.large'],
+    dimensions: ami.dimensions.slice(0, 1),
+    offer: {},
+  };
+  expect(outline(await seller.plan(next))).toEqual([
+    'AddRegions',
+    'RestrictDimensions RestrictRegions RestrictInstanceTypes',
+  ]);
   await seller.settle(next, { allow: ['restrictions'] });
 });
 
@@ -215,6 +224,7 @@ test('what AWS cannot do is an error of the plan', async () => {
   const cases = {
     visibility: (it) => Object.assign(it, { visibility: 'Draft' }),
     dimensions: (it) => it.dimensions.pop(),
+    'dimensions[0].name': (it) => Object.assign(it.dimensions[0], { name: 'Large' }),
     'dimensions[0].unit': (it) => Object.assign(it.dimensions[0], { unit: 'Units' }),
     'dimensions[0].types': (it) => Object.assign(it.dimensions[0], { types: ['Entitled'] }),
     'versions[0].delivery[0].amiId': (it) =>
@@ -237,7 +247,7 @@ test('what AWS cannot do is an error of the plan', async () => {
   await expect(seller.pull(seller.offerId)).rejects.toMatchObject({ code: 'invalid_request' });
 });
 
-test('a pull leaves out what AWS holds and would refuse today', async () => {
+test('a pull leaves out what AWS holds and would refuse today, and says so', async () => {
   const seller = await Seller.of(saas);
   seller.intercept = async (name, proceed) => {
     const answer = await proceed();
@@ -246,6 +256,7 @@ test('a pull leaves out what AWS holds and would refuse today', async () => {
   };
   const pulled = await seller.pull();
   expect(pulled.information).not.toHaveProperty('title');
+  expect(pulled.leftOut).toEqual([expect.stringMatching(/^information.title, because/)]);
   expect(pulled.information.longDescription).toContain('xxx');
   await seller.expectSettled(pulled);
 });

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { planOf } from '../../../../../shared/publishing/targets/catalog/listing/plan.ts';
+import { pulledListing } from '../../../../../shared/publishing/targets/catalog/listing/pull.ts';
 import { listingOf } from '../../../../../shared/publishing/targets/catalog/listing/read.ts';
 import { ENTITY_TYPES } from '../../../../../shared/publishing/targets/catalog/listing/schema.ts';
 import {
@@ -34,7 +35,9 @@ const pulled = (type, live = livesOf(type).at(-1)) => listingOf(type, live);
 describe.skipIf(!data)("AWS's read shapes", () => {
   test.each(['saas', 'ami', 'container'])('of %s pull to a valid listing with an empty plan', (type) => {
     for (const live of livesOf(type)) {
-      const listing = pulled(type, live);
+      const { leftOut, ...listing } = pulledListing(type, live, 0);
+      // The sample offer both names countries and excludes the made-up XX.
+      expect(leftOut).toEqual([expect.stringMatching(/^offer.excludedCountries/)]);
       expect(validateListing(listing, { now: 0 }).filter(({ severity }) => severity === 'error')).toEqual([]);
       const { differences, steps, problems } = planOf(parseListing(listing), live, 0);
       expect({ differences, steps, problems }).toEqual({ differences: [], steps: [], problems: [] });

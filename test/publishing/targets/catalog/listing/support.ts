@@ -39,7 +39,7 @@ export class Seller extends Publisher {
 
   /** A new deployment in the same AWS account. */
   redeployed() {
-    const fresh = new Seller();
+    const fresh = new Seller({ seed: 2 });
     fresh.catalog = this.catalog;
     fresh.catalogClient = this.catalogClient;
     fresh.#earlier = this;
@@ -47,30 +47,32 @@ export class Seller extends Publisher {
   }
 
   /** The Catalog's quotas are by the second, and the client here has none of the SDK's retries. */
-  #pause() {
+  pause() {
     for (const { clock } of [this, this.#earlier ?? this]) clock.moveTo(clock.now() + 1000);
   }
 
   plan(document) {
-    this.#pause();
+    this.pause();
     return this.run((ports) => previewPlan(ports, document));
   }
 
   pull(id = this.productId) {
-    this.#pause();
+    this.pause();
     return this.run((ports) => pullDocument(ports, 'Listing', id));
   }
 
   async apply(document, more = {}) {
-    this.#pause();
+    this.pause();
     const id = `apply-${++this.#count}`;
     await this.publish(id, document, more);
     return this.outcome(id);
   }
 
   async outcome(id) {
-    for (let round = 0; round < 30 && !(await this.publication(id)).finishedAt; round++)
+    for (let round = 0; round < 30 && !(await this.publication(id)).finishedAt; round++) {
+      this.#earlier?.clock.moveTo(this.#earlier.clock.now() + 5 * 60_000);
       await this.advance(5);
+    }
     return this.publication(id);
   }
 
@@ -85,6 +87,18 @@ export class Seller extends Publisher {
   async expectSettled(document) {
     const plan = await this.plan(document);
     expect([plan.changes, plan.steps, errorsIn(plan)]).toEqual([[], [], []]);
+  }
+
+  /** Its errors, each after its path, whether `validate` or `plan` finds them. */
+  refusals(document) {
+    return this.plan(document).then(
+      ({ problems, steps }) => {
+        const errors = problems.filter(({ severity }) => severity === 'error');
+        if (errors.length > 0) expect(steps).toEqual([]);
+        return errors.map(({ path, message }) => `${path}: ${message}`);
+      },
+      ({ message }) => message.split('\n'),
+    );
   }
 
   /** Besides the one that the simulated Catalog starts with. */

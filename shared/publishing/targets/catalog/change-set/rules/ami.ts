@@ -1,13 +1,28 @@
 import { isIPv4, isIPv6 } from 'node:net';
+import { sameData } from '../../../../../base/collections.ts';
 import { quoted } from '../../../../../base/input/schema.ts';
-import { field } from '../json.ts';
-import { anything, type Check, type Fields, list, type Need, object, required, unique } from '../shapes.ts';
-import { noLeadingSpace, only, patterned, prose, roleArn, text, url, whole, without } from '../values.ts';
-import { deliveryChanges, optionTitle } from './delivery.ts';
+import { field, select } from '../json.ts';
+import { type Check, type Fields, list, type Need, object, required, unique } from '../shapes.ts';
+import {
+  matching,
+  noLeadingSpace,
+  only,
+  patterned,
+  prose,
+  roleArn,
+  text,
+  url,
+  whole,
+  without,
+} from '../values.ts';
+import { atMost, deliveryChanges, optionTitle } from './delivery.ts';
 import { productChanges } from './product.ts';
 
 const port = whole(1, 65_535);
-const instanceType = patterned(/^[a-z][a-z\d-]*\.[a-z\d-]+$/, 'an instance type such as m5.large');
+const instanceType = text(
+  { max: 24 },
+  matching(/^[a-z][a-z\d-]*\.[a-z\d-]+$/, 'an instance type such as m5.large'),
+);
 const region = patterned(/^[a-z]+(-[a-z]+)+-\d+$/, 'a Region such as us-east-1');
 
 const cidr = text({}, (range, place) => {
@@ -54,6 +69,21 @@ const endpoint = object({
 
 const usageInstructions = prose({ safe: 4000 }, noLeadingSpace);
 
+const oneSource: Check = (options, place) => {
+  const routes = ['AmiDeliveryOptionDetails', 'DeploymentTemplateDeliveryOptionDetails.TemplateSources.*'];
+  const [first, ...others] = routes.flatMap((route) => select(options, `*.Details.${route}.AmiSource`));
+  // Only the option for the AMI alone has a port.
+  const shared = (it: unknown): unknown => ({ ...(it as object), ScanningPort: undefined });
+  for (const { value, path } of others) {
+    if (sameData(shared(value), shared(first?.value))) continue;
+    place
+      .at(...path)
+      .error(
+        'All options of a version need the same AMI, role, user and operating system. Repeat those of the first.',
+      );
+  }
+};
+
 const kinds = (need: Need): Fields => ({
   AmiDeliveryOptionDetails: object({
     AmiSource: need(source),
@@ -64,29 +94,41 @@ const kinds = (need: Need): Fields => ({
   }),
   DeploymentTemplateDeliveryOptionDetails: object({
     DeliveryOptionTitle: optionTitle,
-    ShortDescription: prose(),
-    LongDescription: prose(),
-    UsageInstructions: usageInstructions,
-    RecommendedInstanceType: instanceType,
-    ArchitectureDiagram: url,
-    Template: url,
-    TemplateSources: anything,
+    ShortDescription: need(prose()),
+    LongDescription: need(prose()),
+    UsageInstructions: need(usageInstructions),
+    RecommendedInstanceType: need(instanceType),
+    ArchitectureDiagram: need(url),
+    Template: need(url),
+    TemplateSources: need(
+      list(object({ ParameterName: required(text()), AmiSource: required(source) }), { min: 1 }),
+    ),
   }),
 });
 
 const regions = object({ Regions: required(list(region, { min: 1 }, unique('*', 'warning'))) });
 const instanceTypes = object({
-  InstanceTypes: required(list(instanceType, { min: 1 }, unique('*', 'warning'))),
+  InstanceTypes: required(list(instanceType, { min: 1, max: 1500 }, unique())),
 });
 
 export const amiChanges: Fields = {
   ...productChanges,
-  ...deliveryChanges({ kinds, version: required }),
+  ...deliveryChanges({
+    kinds,
+    version: required,
+    together: [
+      atMost(1, 'AmiDeliveryOptionDetails'),
+      atMost(3, 'DeploymentTemplateDeliveryOptionDetails'),
+      oneSource,
+    ],
+  }),
   AddRegions: regions,
   RestrictRegions: regions,
   AddInstanceTypes: instanceTypes,
   RestrictInstanceTypes: instanceTypes,
   UpdateFutureRegionSupport: object({
-    FutureRegionSupport: required(object({ SupportedRegions: list(text()) })),
+    FutureRegionSupport: required(
+      object({ SupportedRegions: required(list(only('All', 'US', 'None'), { min: 1, max: 1 })) }),
+    ),
   }),
 };

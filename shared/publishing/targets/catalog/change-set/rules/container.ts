@@ -1,12 +1,25 @@
 import { field, select, textsAt } from '../json.ts';
 import type { Severity } from '../place.ts';
 import { anything, type Check, type Fields, list, type Need, object, required, unique } from '../shapes.ts';
-import { anyText, flag, matching, only, prose, roleArn, text, usually, without } from '../values.ts';
-import { deliveryChanges, optionTitle } from './delivery.ts';
+import {
+  anyText,
+  flag,
+  matching,
+  only,
+  patterned,
+  prose,
+  roleArn,
+  text,
+  usually,
+  without,
+} from '../values.ts';
+import { atMost, deliveryChanges, optionTitle } from './delivery.ts';
 import { productChanges } from './product.ts';
 
 /** AWS fills these in when a buyer launches the chart. */
 const placeholder = (name: string): string => `\${AWSMP_${name}}`;
+
+export const SERVICE_ACCOUNT = placeholder('SERVICE_ACCOUNT');
 
 const image = text(
   {},
@@ -35,7 +48,7 @@ const services = list(service, { min: 1 }, unique());
 const resource = object({ Name: required(text(fewerThan(256))), Url: required(text(fewerThan(256))) });
 
 const overrideParameter = object({
-  Key: required(text()),
+  Key: required(text({}, without(/\s/, 'AWS refuses a space in a key. Write it like image.tag.'))),
   DefaultValue: anything,
   Metadata: object({ Label: anyText, Description: anyText, Obfuscate: flag }),
 });
@@ -66,12 +79,39 @@ function helmParameters(severity: Severity): Check {
   };
 }
 
+const ADD_ON_TYPES = [
+  'gitops monitoring logging cert-management policy-management cost-management autoscaling storage',
+  'kubernetes-management service-mesh etcd-backup ingress-service-type load-balancer local-registry',
+  'networking security backup ingress-controller observability',
+].flatMap((line) => line.split(' '));
+
+/** AWS's guide writes some with a capital. */
+const addOnType = text(
+  {},
+  matching(new RegExp(`^(${ADD_ON_TYPES.join('|')})$`, 'i'), `one of ${ADD_ON_TYPES.join(', ')}`),
+);
+
+/** AWS does not publish its pattern, so this is the one that Kubernetes has. */
+const kubernetesName = text(
+  { min: 0 },
+  matching(/^[a-z\d]([a-z\d.-]*[a-z\d])?$/, 'lower-case letters, digits and "-"', 'warning'),
+);
+
+const oneImageForAgentCore: Check = (option, place) => {
+  if (!textsAt(option, 'CompatibleServices.*').includes('Bedrock-AgentCore')) return;
+  if (select(option, 'ContainerImages.*').length > 1)
+    place.at('ContainerImages').error('Bedrock-AgentCore runs one image. Give only that.');
+};
+
 const kinds = (need: Need): Fields => ({
-  EcrDeliveryOptionDetails: object({
-    ...common(need),
-    CompatibleServices: need(services),
-    DeploymentResources: list(resource),
-  }),
+  EcrDeliveryOptionDetails: object(
+    {
+      ...common(need),
+      CompatibleServices: need(services),
+      DeploymentResources: list(resource),
+    },
+    oneImageForAgentCore,
+  ),
   HelmDeliveryOptionDetails: object(
     {
       ...common(need),
@@ -79,22 +119,31 @@ const kinds = (need: Need): Fields => ({
       HelmChartUri: need(text()),
       QuickLaunchEnabled: flag,
       MarketplaceServiceAccountName: anyText,
-      ReleaseName: anyText,
-      Namespace: anyText,
-      OverrideParameters: list(overrideParameter),
+      ReleaseName: kubernetesName,
+      Namespace: kubernetesName,
+      OverrideParameters: list(overrideParameter, {}, unique('*.Key')),
     },
     helmParameters(need === required ? 'error' : 'warning'),
   ),
   EksAddOnDeliveryOptionDetails: object({
     ...common(need),
     HelmChartUri: need(text()),
-    AddOnName: text(),
-    AddOnVersion: text(),
-    AddOnType: text(),
-    CompatibleKubernetesVersions: list(text()),
-    SupportedArchitectures: list(usually('amd64', 'arm64')),
-    Namespace: anyText,
-    EnvironmentOverrideParameters: list(object({ Key: text(), Value: anyText })),
+    AddOnName: need(patterned(/^[a-z\d][a-z\d-]*$/i, 'letters, digits and hyphens')),
+    AddOnVersion: need(patterned(/^\d+\.\d+\.\d+$/, 'a version such as 1.2.3')),
+    AddOnType: need(addOnType),
+    CompatibleKubernetesVersions: need(
+      list(patterned(/^\d+\.\d+$/, 'a version such as "1.31"'), { min: 1 }, unique()),
+    ),
+    SupportedArchitectures: need(list(only('amd64', 'arm64'), { min: 1 }, unique())),
+    Namespace: need(kubernetesName),
+    EnvironmentOverrideParameters: list(
+      object({
+        Key: text(),
+        Value: only(...['REGION', 'EKS_CLUSTER_NAME'].map((name) => `\${AWS_${name}}`)),
+      }),
+      {},
+      unique('*.Key'),
+    ),
   }),
 });
 
@@ -112,8 +161,8 @@ const repository = object({
 
 export const containerChanges: Fields = {
   ...productChanges,
-  ...deliveryChanges({ kinds, version: required }),
+  ...deliveryChanges({ kinds, version: required, together: [atMost(1, 'EksAddOnDeliveryOptionDetails')] }),
   AddRepositories: object({
-    Repositories: required(list(repository, { min: 1, max: 50 }, unique('*.RepositoryName'))),
+    Repositories: required(list(repository, { min: 1, max: 70 }, unique('*.RepositoryName'))),
   }),
 };

@@ -32,10 +32,20 @@ interface Delivery {
   readonly kinds: (need: Need) => Fields;
   /** Whether a new option must come with a version. */
   readonly version: Need;
+  /** What must hold among the options of a new version. */
+  readonly together?: readonly Check[];
+}
+
+export function atMost(count: number, kind: string): Check {
+  return (options, place) => {
+    const surplus = select(options, `*.Details.${kind}`)[count];
+    if (surplus)
+      place.at(...surplus.path).error(`A version takes only ${count} of this kind of option. Remove it.`);
+  };
 }
 
 /** The changes to the versions of one type of product. */
-export function deliveryChanges({ kinds, version }: Delivery): Fields {
+export function deliveryChanges({ kinds, version, together = [] }: Delivery): Fields {
   const versionFields = (need: Need): Rule =>
     object({
       VersionTitle: need(prose({ safe: 255 }, noLeadingSpace)),
@@ -55,7 +65,7 @@ export function deliveryChanges({ kinds, version }: Delivery): Fields {
   return {
     AddDeliveryOptions: object({
       Version: version(versionFields(required)),
-      DeliveryOptions: required(list(object(option(required)), { min: 1 }, distinctTitles)),
+      DeliveryOptions: required(list(object(option(required)), { min: 1 }, distinctTitles, ...together)),
     }),
     UpdateDeliveryOptions: object(
       {

@@ -1,7 +1,7 @@
-import { field } from '../json.ts';
+import { quoted } from '../../../../../base/input/schema.ts';
+import { field, textsAt } from '../json.ts';
 import { type Check, type Fields, list, notEmpty, object, required, unique } from '../shapes.ts';
-import { date, dayOf, duration, id, patterned, prose, text, usually } from '../values.ts';
-import { buyerAccounts } from './product.ts';
+import { accountId, date, dayOf, duration, id, patterned, prose, text, usually, without } from '../values.ts';
 import {
   amount,
   configurableTerm,
@@ -17,17 +17,37 @@ import {
   usageTerm,
 } from './terms.ts';
 
-const naming: Fields = { Name: prose({ safe: 150 }), Description: prose({ min: 0, safe: 255 }) };
-const countries = list(patterned(/^[A-Z]{2}$/, 'a country code such as US'), {}, unique('*', 'warning'));
+const naming: Fields = {
+  Name: prose({ max: 150 }, without(/[\\<>]/, 'AWS refuses \\, < and > in a name. Remove them.')),
+  Description: prose({ min: 0, max: 255 }),
+};
+
+/** Regions that Unicode names, and that are no country of ISO 3166-1. */
+const NOT_COUNTRIES = ['UK', 'EU', 'EZ', 'UN', 'QO', 'ZZ', 'XA', 'XB'];
+const REGION_NAMES = new Intl.DisplayNames('en', { type: 'region', fallback: 'none' });
+
+const country = text({}, (code, place) => {
+  if (/^[A-Z]{2}$/.test(code) && REGION_NAMES.of(code) && !NOT_COUNTRIES.includes(code)) return;
+  place.error(`${quoted(code)} is not valid. Give a country code such as US or GB.`);
+});
+const countries = list(country, { min: 1, max: 244 }, unique('*', 'warning'));
+
+const countriesOneWay: Check = (targeting, place) => {
+  const lists = ['Positive', 'Negative'].map((way) => textsAt(targeting, `${way}Targeting.CountryCodes.*`));
+  if (lists.some((codes) => codes.length === 0)) return;
+  place
+    .at('NegativeTargeting', 'CountryCodes')
+    .error('AWS takes countries to sell in or countries to leave out. Keep one list.');
+};
 
 const coherentDates: Check = (term, place) => {
   const [start, end] = ['AgreementStartDate', 'AgreementEndDate'].map((name) => dayOf(field(term, name)));
   if (end === undefined) return;
-  if (start !== undefined && end < start) {
-    place.at('AgreementEndDate').error('The agreement ends before it starts. Give a later date.');
+  if (start !== undefined && end <= start) {
+    place.at('AgreementEndDate').error('The agreement must end after it starts. Give a later date.');
   }
   if (field(term, 'AgreementDuration')) {
-    place.warn('AWS may refuse both AgreementDuration and AgreementEndDate. Give one of them.');
+    place.error('AWS refuses both AgreementDuration and AgreementEndDate. Give one of them.');
   }
 };
 
@@ -41,10 +61,16 @@ export const offerChanges: Fields = {
     AgreementId: required(id),
   }),
   UpdateInformation: object({ ...naming, PreExistingAgreement: earlierAgreement }, notEmpty),
-  UpdateTargeting: object({
-    PositiveTargeting: object({ BuyerAccounts: buyerAccounts, CountryCodes: countries }),
-    NegativeTargeting: object({ CountryCodes: countries }),
-  }),
+  UpdateTargeting: object(
+    {
+      PositiveTargeting: object({
+        BuyerAccounts: list(accountId, { min: 1, max: 26 }, unique('*', 'warning')),
+        CountryCodes: countries,
+      }),
+      NegativeTargeting: object({ CountryCodes: countries }),
+    },
+    countriesOneWay,
+  ),
   UpdateAvailability: object({ AvailabilityEndDate: date }),
   UpdateMarkup: object({ Percentage: required(patterned(/^\d+(\.\d+)?$/, 'a number such as "5.0"')) }),
   UpdatePricingTerms: object({
@@ -60,7 +86,13 @@ export const offerChanges: Fields = {
   }),
   UpdatePaymentScheduleTerms: terms({ PaymentScheduleTerm: scheduleTerm }),
   UpdateLegalTerms: terms({ LegalTerm: legalTerm }),
-  UpdateSupportTerms: terms({ SupportTerm: { RefundPolicy: required(prose({ safe: 500 })) } }),
+  UpdateSupportTerms: terms({
+    SupportTerm: {
+      RefundPolicy: required(
+        prose({ max: 500 }, without(/^ | $/, 'AWS refuses a space at either end. Remove it.')),
+      ),
+    },
+  }),
   UpdateRenewalTerms: terms({ RenewalTerm: {} }),
   UpdateValidityTerms: terms(
     { ValidityTerm: { AgreementDuration: duration, AgreementStartDate: date, AgreementEndDate: date } },

@@ -1,5 +1,5 @@
 import { anything, type Fields, list, type Need, object, optional } from '../shapes.ts';
-import { anyText, flag, prose, text, url } from '../values.ts';
+import { anyText, flag, prose, secureUrl, text, url } from '../values.ts';
 import { deliveryChanges } from './delivery.ts';
 import { productChanges } from './product.ts';
 
@@ -23,15 +23,15 @@ const endpoint = object({
 
 const kinds = (need: Need): Fields => ({
   SaaSUrlDeliveryOptionDetails: object({
-    FulfillmentUrl: need(url),
-    LaunchUrl: url,
+    FulfillmentUrl: need(secureUrl),
+    LaunchUrl: secureUrl,
     QuickLaunchEnabled: flag,
     UsageInstructions: prose({ min: 0 }),
     DeploymentTemplates: list(deploymentTemplate),
   }),
   ApiDeliveryOptionDetails: object({
     ApiType: text(),
-    FulfillmentUrl: url,
+    FulfillmentUrl: secureUrl,
     QuickLaunchEnabled: flag,
     CompatibleServices: list(text()),
     UsageInstructions: prose({ min: 0 }),

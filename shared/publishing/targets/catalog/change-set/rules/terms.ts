@@ -2,18 +2,34 @@ import { distinct } from '../../../../../base/collections.ts';
 import { field, textOf, textsAt } from '../json.ts';
 import type { Place } from '../place.ts';
 import { byType, type Check, type Fields, list, object, type Rule, required, unique } from '../shapes.ts';
-import { date, decimal, duration, id, patterned, url, usually, whole } from '../values.ts';
+import {
+  date,
+  decimal,
+  duration,
+  matching,
+  text,
+  url,
+  usually,
+  webAddress,
+  whole,
+  without,
+} from '../values.ts';
 import { dimensionKey } from './product.ts';
 
 /** The terms that offers and resale authorizations share. */
 
 export const pricingModel: Rule = usually('Usage', 'Contract', 'Byol', 'Free');
 export const amount: Rule = required(decimal(3));
-export const currency: Rule = patterned(/^[A-Z]{3}$/, 'a currency code such as USD');
+export const currency: Rule = text(
+  {},
+  matching(/^[A-Z]{3}$/, 'a currency code such as USD'),
+  // AWS may have added others.
+  without(/^(?!USD|EUR|GBP|AUD|JPY)[A-Z]{3}$/, 'AWS may take only USD, EUR, GBP, AUD and JPY.', 'warning'),
+);
 
 export const grants: Rule = list(
-  object({ DimensionKey: required(dimensionKey), MaxQuantity: whole(0) }),
-  {},
+  object({ DimensionKey: required(dimensionKey), MaxQuantity: whole(1) }),
+  { max: 800 },
   unique('*.DimensionKey'),
 );
 
@@ -31,14 +47,14 @@ function rateCard(decimals: number): Rule {
       else place.at('Price').warn('Prices are strings. Put it in quotes.');
     },
   };
-  return required(list(lenientRate, { min: 1 }, unique('*.DimensionKey')));
+  return required(list(lenientRate, { min: 1, max: 800 }, unique('*.DimensionKey')));
 }
 
 const permission = usually('Allowed', 'Disallowed');
 
 export const usageTerm: Fields = {
   CurrencyCode: currency,
-  RateCards: required(list(object({ RateCard: rateCard(8) }), { min: 1 })),
+  RateCards: required(list(object({ RateCard: rateCard(8) }), { min: 1, max: 1 })),
 };
 
 const contractCard = object({
@@ -49,7 +65,7 @@ const contractCard = object({
 
 export const configurableTerm: Fields = {
   CurrencyCode: currency,
-  RateCards: required(list(contractCard, { min: 1 }, unique('*.Selector.Value'))),
+  RateCards: required(list(contractCard, { min: 1, max: 5 }, unique('*.Selector.Value'))),
 };
 
 export const fixedTerm: Fields = {
@@ -59,16 +75,18 @@ export const fixedTerm: Fields = {
   Grants: grants,
 };
 
-const charge = object({ ChargeDate: required(date), ChargeAmount: amount });
+const charge = object({ ChargeDate: required(date), ChargeAmount: required(decimal(2)) });
 
 export const scheduleTerm: Fields = {
   CurrencyCode: currency,
-  Schedule: required(list(charge, { min: 1 }, unique('*.ChargeDate', 'warning'))),
+  Schedule: required(list(charge, { min: 1, max: 86 }, unique('*.ChargeDate'))),
 };
 
+const inS3 = matching(/\.amazonaws\.com\//, 'the public or presigned URL of a file in S3', 'warning');
+
 const legalDocument = byType({
-  StandardEula: { Version: id },
-  CustomEula: { Url: required(url) },
+  StandardEula: { Version: usually('2022-07-14', '2019-04-24') },
+  CustomEula: { Url: required(text({}, webAddress, inS3)) },
   CustomResellerContract: { Url: required(url) },
 });
 

@@ -1,0 +1,91 @@
+import { quoted } from '../../../../base/input/schema.ts';
+import { addDays, type Day, dayAt } from '../calendar.ts';
+import type { Findings } from '../findings.ts';
+import type { AcceptedTerms, Agreement } from '../service/api.ts';
+import { amountText } from './money.ts';
+import { scheduledTotal } from './prices.ts';
+import type { Product } from './product.ts';
+import { type PrivateOffer, renewedAgreement } from './schema.ts';
+
+/** The agreement that an offer replaces or renews. */
+export type Predecessor = Agreement & AcceptedTerms;
+
+export function checkPredecessor(
+  findings: Findings,
+  offer: PrivateOffer,
+  product: Product,
+  agreement: Predecessor | undefined,
+  now: number,
+): void {
+  const id = offer.replaces ?? renewedAgreement(offer);
+  const path = [offer.replaces ? 'replaces' : 'renews'];
+  if (id === undefined) return;
+  if (!agreement) {
+    findings.error(
+      path,
+      `AWS shows you no agreement ${quoted(id)}. "stallkeeper subscriptions" lists your buyers' agreements.`,
+    );
+    return;
+  }
+  if (!agreement.productIds.includes(product.id)) {
+    findings.error(path, `${id} is for ${agreement.productIds.join(', ')}, not ${product.id}. Check both.`);
+  }
+  if (offer.replaces) checkReplacement(findings, offer, product, agreement, now);
+  else checkRenewal(findings, offer, agreement, dayAt(now));
+}
+
+function checkReplacement(
+  findings: Findings,
+  { buyers = [] }: PrivateOffer,
+  product: Product,
+  agreement: Predecessor,
+  now: number,
+): void {
+  const { id, status, buyer, charges, hasUsage, hasContract } = agreement;
+  if (product.type !== 'saas' || product.model !== 'Contract' || !hasContract) {
+    findings.error(['replaces'], 'AWS replaces only SaaS contracts. Make an ordinary offer instead.');
+  } else if (hasUsage !== product.metered.length > 0) {
+    findings.error(
+      ['replaces'],
+      `AWS lets a replacement neither add nor drop usage pricing, and ${id} has ${hasUsage ? 'some' : 'none'}.`,
+    );
+  }
+  if (status !== 'ACTIVE')
+    findings.error(['replaces'], `${id} is ${status}, and only an active one can be replaced. Use renews.`);
+  if (buyers.some((account) => account !== buyer)) {
+    findings.error(
+      ['buyers'],
+      `A replacement goes to the buyer of ${id} alone, who is ${buyer}. Check both.`,
+    );
+  }
+  const pending = charges.filter(({ at }) => at > now);
+  if (pending.length === 0) return;
+  findings.warn(
+    ['replaces'],
+    `Acceptance cancels what ${id} has not invoiced yet, which is ${amountText(scheduledTotal(pending))} in its currency. Add what is still owed to these instalments.`,
+  );
+}
+
+function checkRenewal(
+  findings: Findings,
+  { buyers = [], starts }: PrivateOffer,
+  { id, buyer, status, endsAt }: Predecessor,
+  today: Day,
+): void {
+  if (!buyers.includes(buyer))
+    findings.error(['buyers'], `The buyer of ${id} is ${buyer}. Name that account.`);
+  // An agreement without an end has one in the year 9999.
+  const last = endsAt === undefined ? undefined : dayAt(endsAt - 1);
+  if (status !== 'ACTIVE' || !last || last < today || last.startsWith('9999')) return;
+  const next = addDays(last, 1);
+  if (starts === next) return;
+  const mend = `To follow on, give starts: ${next}.`;
+  if (starts && starts < next) {
+    findings.error(['starts'], `${id} runs until ${last}, and the buyer cannot book an overlap. ${mend}`);
+  } else {
+    findings.warn(
+      ['starts'],
+      `${id} runs until ${last}, and this offer ${starts ? 'leaves a gap' : 'can start sooner'}. ${mend}`,
+    );
+  }
+}
