@@ -2,9 +2,9 @@ import { planRequest, publicationQuery, publishRequest, pullQuery } from '../sha
 import {
   acceptPublication,
   findPublication,
-  type NudgePorts,
   requestCancellation,
 } from '../shared/publishing/pipeline/intake.ts';
+import type { NudgePorts } from '../shared/publishing/pipeline/nudges.ts';
 import { previewPlan, pullDocument, type TargetPorts } from '../shared/publishing/pipeline/planning.ts';
 import { listPublications, publicationViewOf } from '../shared/publishing/pipeline/view.ts';
 import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';

@@ -1,4 +1,4 @@
-import type { NudgePorts } from '../shared/publishing/pipeline/intake.ts';
+import type { NudgePorts } from '../shared/publishing/pipeline/nudges.ts';
 import type { TargetPorts } from '../shared/publishing/pipeline/planning.ts';
 import { type QueueHandler, queueHandler } from '../shared/runtime/lambda/queue-handler.ts';
 import { handlePublishMessage } from '../shared/runtime/publishing/messages.ts';

@@ -1,4 +1,4 @@
-import type { PipelinePorts } from '../shared/publishing/pipeline/pipeline.ts';
+import type { PipelinePorts } from '../shared/publishing/pipeline/moving.ts';
 import { requiredVariable } from '../shared/runtime/config/deployed.ts';
 import { createEventBus } from '../shared/runtime/lambda/event-bus.ts';
 import { type QueueHandler, queueHandler } from '../shared/runtime/lambda/queue-handler.ts';
@@ -10,7 +10,6 @@ const ports: PipelinePorts = {
   bus: createEventBus(requiredVariable('EVENT_BUS_NAME')),
 };
 
-// One at a time: a nudge and an event often concern one publication, and would only wait for its lease.
 export const handler: QueueHandler = queueHandler(ports, 1, (body, _record, timeLeft) =>
   handleStatusMessage(ports, body, timeLeft),
 );

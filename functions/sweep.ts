@@ -1,4 +1,4 @@
-import type { NudgePorts } from '../shared/publishing/pipeline/intake.ts';
+import type { NudgePorts } from '../shared/publishing/pipeline/nudges.ts';
 import { sweep } from '../shared/publishing/pipeline/pipeline.ts';
 import { requiredVariable } from '../shared/runtime/config/deployed.ts';
 import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda/lambda.ts';

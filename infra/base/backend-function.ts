@@ -6,7 +6,14 @@ import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import { type CronOptions, type IEventBus, Rule, Schedule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
+import {
+  Architecture,
+  type CfnFunction,
+  Code,
+  Function as Lambda,
+  RecursiveLoop,
+  Runtime,
+} from 'aws-cdk-lib/aws-lambda';
 import { SqsEventSource } from 'aws-cdk-lib/aws-lambda-event-sources';
 import { LogGroup, type RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { Construct } from 'constructs';
@@ -112,10 +119,16 @@ export class BackendFunction extends Construct {
   }
 
   /** The cap keeps a backlog from taking all of the account's concurrency. */
-  consumes({ queue }: WorkQueue, maxConcurrency: number): this {
+  consumes({ queue }: WorkQueue, maxConcurrency: number, batchSize = 10): this {
     this.lambda.addEventSource(
-      new SqsEventSource(queue, { batchSize: 10, maxConcurrency, reportBatchItemFailures: true }),
+      new SqsEventSource(queue, { batchSize, maxConcurrency, reportBatchItemFailures: true }),
     );
+    return this;
+  }
+
+  /** Otherwise Lambda takes about 16 invocations in a row through its own queue for a loop, and stops the next. */
+  allowsRecursion(): this {
+    (this.lambda.node.defaultChild as CfnFunction).recursiveLoop = RecursiveLoop.ALLOW;
     return this;
   }
 

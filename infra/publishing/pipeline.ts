@@ -53,12 +53,17 @@ export function createPublishingFunctions(
     .sendsTo(status, 'STATUS_QUEUE_URL')
     .consumes(publish, 2);
   const publisher = define('publish', 'Starts and follows the steps of publications.', status.consumerTimeout)
-    .usesTable('GetItem', 'Query', 'PutItem')
+    .usesTable('GetItem', 'BatchGetItem', 'Query', 'PutItem')
+    .readsLanes()
     .sendsTo(status, 'STATUS_QUEUE_URL')
     .announces()
-    .consumes(status, 2);
+    // A bulk run keeps one function busy. No other message may share its batch, and two functions are left.
+    .consumes(status, 3, 1)
+    // Each publication that ends wakes the next, and each bulk run asks for the next until nothing is left.
+    .allowsRecursion();
   define('sweep', 'Wakes the publications that are due.', Duration.seconds(60))
     .usesTable('GetItem', 'BatchGetItem', 'PutItem')
+    .readsLanes()
     .sendsTo(status, 'STATUS_QUEUE_URL')
     .runsAt({ minute: '2/5' });
   const functions = { planner: publications, publisher, define };

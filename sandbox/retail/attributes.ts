@@ -4,7 +4,7 @@ import { invalidInput } from './http.ts';
 import type { Store } from './stores.ts';
 
 export const STOCK = 'fulfillment_availability';
-const OFFER = 'purchasable_offer';
+export const OFFER = 'purchasable_offer';
 const MAX_NAME_LENGTH = 200;
 const TEXTS = ['item_name', 'brand', 'bullet_point', 'product_description', 'manufacturer', 'color'];
 

@@ -16,6 +16,7 @@ const settings = z.partial(
     processingSeconds: seconds,
     notificationSeconds: seconds,
     dropSubmissions: flag,
+    replaceKeepsOfferFields: flag,
     callsPerSecond: z.number('must be a number').check(z.gt(0, 'must be above zero')),
   }),
 );

@@ -12,6 +12,7 @@ import { STORES } from './stores.ts';
 
 const ROUTE = /^\/sellingpartnerapi-(na|eu|fe)\.amazon\.com\/listings\/2021-08-01\/items\/([^/]+)\/([^/]+)$/;
 const BURST = 5;
+const PREVIEWS_PER_SECOND = 1;
 
 interface Surroundings {
   world: World;
@@ -52,7 +53,7 @@ export class Listings {
   }
 
   #admit({ method, headers }: ServiceCall, path: string, query: URLSearchParams): Place {
-    const { faults, login } = this.#surroundings;
+    const { faults, login, shelf } = this.#surroundings;
     const [, region, sellerId = '', encodedSku = ''] = ROUTE.exec(path) ?? [];
     const account = login.accountOf(headers['x-amz-access-token']);
     const stores = STORES.filter((it) => it.region === region && account?.marketplaces.includes(it.country));
@@ -60,7 +61,11 @@ export class Listings {
     if (stores.length === 0 || account?.sellerId !== sellerId || faults.strikes('accessDenied')) {
       throw new HttpError(403, 'Unauthorized', 'Access to the resource is denied.');
     }
-    if (faults.strikes('throttle') || !this.#hasRoom(`${region} ${sellerId} ${method}`)) {
+    const operation = `${region} ${sellerId} ${method}`;
+    const hasRoom = (): boolean =>
+      (!isPreview(method, query) || this.#hasRoom(`${operation} preview`, PREVIEWS_PER_SECOND)) &&
+      this.#hasRoom(operation, shelf.state.settings.callsPerSecond);
+    if (faults.strikes('throttle') || !hasRoom()) {
       throw new HttpError(429, 'QuotaExceeded', 'The quota for this operation is used up.');
     }
     if (faults.strikes('serverErrors')) throw new HttpError(500, 'InternalFailure', 'Something went wrong.');
@@ -73,11 +78,10 @@ export class Listings {
     }
   }
 
-  #hasRoom(operation: string): boolean {
-    const { world, shelf } = this.#surroundings;
-    const now = world.elapsedMs();
+  #hasRoom(operation: string, callsPerSecond: number): boolean {
+    const now = this.#surroundings.world.elapsedMs();
     const { tokens, at } = this.#buckets.get(operation) ?? { tokens: BURST, at: now };
-    const filled = Math.min(BURST, tokens + ((now - at) / 1000) * shelf.state.settings.callsPerSecond);
+    const filled = Math.min(BURST, tokens + ((now - at) / 1000) * callsPerSecond);
     if (filled >= 1) this.#buckets.set(operation, { tokens: filled - 1, at: now });
     else this.throttled += 1;
     return filled >= 1;
@@ -97,13 +101,15 @@ export class Listings {
     const issues = shelf.check(place, change);
     const answer = { sku: place.sku, submissionId: randomUUID().replaceAll('-', ''), issues };
     if (issues.some(({ severity }) => severity === 'ERROR')) return { ...answer, status: 'INVALID' };
-    // A delete has no preview, and ignores the parameter.
-    if (query.get('mode') === 'VALIDATION_PREVIEW' && change.method !== 'DELETE') {
-      return { ...answer, status: 'VALID' };
-    }
+    if (isPreview(change.method, query)) return { ...answer, status: 'VALID' };
     shelf.accept(place, change, answer.submissionId);
     return { ...answer, status: 'ACCEPTED' };
   }
+}
+
+/** A delete has no preview, and ignores the parameter. */
+function isPreview(method: string, query: URLSearchParams): boolean {
+  return query.get('mode') === 'VALIDATION_PREVIEW' && (method === 'PUT' || method === 'PATCH');
 }
 
 function changeIn({ method, body }: ServiceCall): Change {

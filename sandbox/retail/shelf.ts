@@ -8,6 +8,7 @@ import {
   completed,
   type Issue,
   issuesIn,
+  OFFER,
   type Patch,
   patched,
   STOCK,
@@ -47,6 +48,8 @@ interface Settings {
   /** Submissions are accepted and never processed. */
   dropSubmissions: boolean;
   callsPerSecond: number;
+  /** Sellers mostly report that a replace of an offer keeps the fields that it omits, so that is the default. */
+  replaceKeepsOfferFields?: boolean;
 }
 
 export interface ShelfState {
@@ -63,18 +66,18 @@ export class Shelf {
   readonly #world: World;
   readonly #faults: Faults;
   readonly #bus: string | undefined;
+  readonly #byPlace: Map<string, Listing>;
 
   constructor(world: World, faults: Faults, state: ShelfState, notificationBus: string | undefined) {
     this.state = state;
     this.#world = world;
     this.#faults = faults;
     this.#bus = notificationBus;
+    this.#byPlace = new Map(state.listings.map((listing) => [keyOf(listing), listing]));
   }
 
-  find({ sellerId, store, sku }: Place): Listing | undefined {
-    return this.state.listings.find(
-      (it) => it.sellerId === sellerId && it.store.id === store.id && it.sku === sku,
-    );
+  find(place: Place): Listing | undefined {
+    return this.#byPlace.get(keyOf(place));
   }
 
   /** What is found at once, in a preview and in a submission alike. */
@@ -91,7 +94,11 @@ export class Shelf {
     const submission = { submissionId, marketplace: place.store.country, sku: place.sku, ...change };
     if (received.push(submission) > MAX_RECEIVED) received.shift();
     if (settings.dropSubmissions) return;
-    pending.push({ place, change, dueAt: this.#world.now() + settings.processingSeconds * 1000 });
+    pending.push({
+      place,
+      change: settings.replaceKeepsOfferFields === false ? change : keepingOfferFields(change),
+      dueAt: this.#world.now() + settings.processingSeconds * 1000,
+    });
   }
 
   settle(): void {
@@ -105,9 +112,13 @@ export class Shelf {
 
   process(place: Place, change: Change, at: number): void {
     const old = this.find(place);
-    this.state.listings = this.state.listings.filter((listing) => listing !== old);
+    if (old) this.state.listings = this.state.listings.filter((listing) => listing !== old);
+    this.#byPlace.delete(keyOf(place));
     const next = change.method === 'DELETE' ? undefined : changed(place, old, change, at);
-    if (next) this.state.listings.push(next);
+    if (next) {
+      this.state.listings.push(next);
+      this.#byPlace.set(keyOf(place), next);
+    }
     // An edit that leaves the status as it was is not announced.
     if (!old !== !next) this.notify(place, 'LISTINGS_ITEM_STATUS_CHANGE', at);
     else if (old?.issues.length !== next?.issues.length)
@@ -131,6 +142,19 @@ export class Shelf {
       this.#bus,
     );
   }
+}
+
+function keyOf({ sellerId, store, sku }: Place): string {
+  return `${sellerId} ${store.id} ${sku}`;
+}
+
+function keepingOfferFields(change: Change): Change {
+  if (change.method !== 'PATCH') return change;
+  const isOffer = ({ op, path }: Patch): boolean => op === 'replace' && path === `/attributes/${OFFER}`;
+  return {
+    ...change,
+    patches: change.patches.map((patch) => (isOffer(patch) ? { ...patch, op: 'merge' } : patch)),
+  };
 }
 
 function changed(

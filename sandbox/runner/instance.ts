@@ -46,12 +46,13 @@ export class Instance {
     return this.#death === undefined;
   }
 
-  async invoke(event: string): Promise<Outcome> {
+  async invoke(event: string, traceHeader: string): Promise<Outcome> {
     await this.#loaded;
     if (this.#death) return this.#death;
     const { timeoutMs } = this.#options;
     this.#worker.postMessage({
       event,
+      traceHeader,
       requestId: randomUUID(),
       deadline: Date.now() + timeoutMs,
     } satisfies Invocation);

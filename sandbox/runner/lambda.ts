@@ -7,6 +7,7 @@ import type { SharedClock } from './clock.ts';
 import { type Deployment, REGION, type Resource } from './deployment.ts';
 import { SandboxError } from './errors.ts';
 import { Instance, type InstanceOptions, type Outcome } from './instance.ts';
+import { MAX_INVOCATIONS_IN_A_CHAIN, traceOf } from './lineage.ts';
 import type { Log } from './log.ts';
 
 interface FunctionProperties {
@@ -16,6 +17,7 @@ interface FunctionProperties {
   Runtime: string;
   Timeout?: number;
   MemorySize?: number;
+  RecursiveLoop?: string;
   Environment?: { Variables?: Record<string, string> };
 }
 
@@ -33,6 +35,10 @@ const MAX_ENVIRONMENT_BYTES = 4096;
 const MAX_INSTANCES = 4;
 const MAX_WAITING = 10_000;
 const STOPPED = 'The sandbox is stopping.';
+const LOOP_STOPPED: Outcome = {
+  ok: false,
+  error: `RecursiveInvocationException: Lambda stops a function that has run ${MAX_INVOCATIONS_IN_A_CHAIN} times in one chain of messages. If that is meant, set its RecursiveLoop to Allow.`,
+};
 
 export function loadFunctions(surroundings: Surroundings): LambdaFunction[] {
   const resources = surroundings.deployment.all<FunctionProperties>('AWS::Lambda::Function');
@@ -53,6 +59,7 @@ export class LambdaFunction {
   readonly accessKeyId: string;
   readonly timeoutMs: number;
   readonly #options: InstanceOptions;
+  readonly #allowsRecursion: boolean;
   readonly #busy = new Set<Instance>();
   readonly #waiting: ((instance: Instance | undefined) => void)[] = [];
   #idle: Instance[] = [];
@@ -65,6 +72,7 @@ export class LambdaFunction {
     this.roleArn = properties.Role;
     this.accessKeyId = `SANDBOX${createHash('sha256').update(arn).digest('hex').slice(0, 13).toUpperCase()}`;
     this.timeoutMs = (properties.Timeout ?? 3) * 1000;
+    this.#allowsRecursion = properties.RecursiveLoop === 'Allow';
     if (Buffer.byteLength(JSON.stringify(properties.Environment?.Variables ?? {})) > MAX_ENVIRONMENT_BYTES) {
       throw new SandboxError(
         `The environment of ${label} is over Lambda's 4 KB. Move values into its bundle.`,
@@ -87,8 +95,11 @@ export class LambdaFunction {
     };
   }
 
-  async invoke(event: unknown): Promise<Outcome> {
-    const outcome = await this.#run(JSON.stringify(event));
+  /** `causes` are the trace headers of the messages in the event. */
+  async invoke(event: unknown, causes: readonly string[] = []): Promise<Outcome> {
+    const { header, invocations } = traceOf(this.arn, causes);
+    const isLoop = invocations > MAX_INVOCATIONS_IN_A_CHAIN && !this.#allowsRecursion;
+    const outcome = isLoop ? LOOP_STOPPED : await this.#run(JSON.stringify(event), header);
     if (!outcome.ok && !this.#stopped) this.#options.log.error(outcome.error, this.label);
     return outcome;
   }
@@ -99,11 +110,11 @@ export class LambdaFunction {
     await Promise.all([...this.#idle, ...this.#busy].map((instance) => instance.end(STOPPED)));
   }
 
-  async #run(event: string): Promise<Outcome> {
+  async #run(event: string, traceHeader: string): Promise<Outcome> {
     if (this.#waiting.length >= MAX_WAITING) return { ok: false, error: 'Too many invocations are waiting.' };
     const instance = await this.#acquire();
     if (!instance) return { ok: false, error: STOPPED };
-    const outcome = await instance.invoke(event);
+    const outcome = await instance.invoke(event, traceHeader);
     this.#busy.delete(instance);
     this.#idle.push(instance);
     this.#waiting.shift()?.(this.#take());

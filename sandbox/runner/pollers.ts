@@ -126,9 +126,10 @@ export class Pollers {
   }
 
   async #deliver({ queue, target, reportsFailures }: Mapping, batch: Message[]): Promise<void> {
-    const outcome = await target.invoke({
-      Records: batch.map((message) => asLambdaRecord(message, queue.arn)),
-    });
+    const outcome = await target.invoke(
+      { Records: batch.map((message) => asLambdaRecord(message, queue.arn)) },
+      batch.flatMap(({ traceHeader }) => traceHeader ?? []),
+    );
     if (this.#stopped) return;
     const failed = failedIds(
       outcome,

@@ -17,6 +17,8 @@ export interface Message {
   visibleAt: number;
   receives: number;
   firstReceivedAt?: number;
+  /** From the call that sent it. */
+  traceHeader?: string;
   /** The ARN of the queue that gave up on it. */
   deadFrom?: string;
 }
@@ -90,11 +92,25 @@ export class Queue {
 
   send(
     body: string,
-    options: { id?: string; attributes?: MessageAttributes; delaySeconds?: number } = {},
+    options: {
+      id?: string;
+      attributes?: MessageAttributes;
+      delaySeconds?: number;
+      traceHeader?: string;
+    } = {},
   ): void {
     const { id = randomUUID(), attributes = {}, delaySeconds = this.properties.DelaySeconds ?? 0 } = options;
     const sentAt = this.#surroundings.clock.now();
-    this.#add({ id, body, attributes, sentAt, visibleAt: sentAt + delaySeconds * 1000, receives: 0 });
+    const { traceHeader } = options;
+    this.#add({
+      id,
+      body,
+      attributes,
+      traceHeader,
+      sentAt,
+      visibleAt: sentAt + delaySeconds * 1000,
+      receives: 0,
+    });
   }
 
   /**

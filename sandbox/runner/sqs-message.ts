@@ -22,6 +22,7 @@ export function asReceived(message: Message): ReceivedMessage {
     Attributes: {
       ApproximateFirstReceiveTimestamp: String(message.firstReceivedAt),
       ApproximateReceiveCount: String(message.receives),
+      AWSTraceHeader: message.traceHeader,
       DeadLetterQueueSourceArn: message.deadFrom,
       SenderId: ACCOUNT,
       SentTimestamp: String(message.sentAt),

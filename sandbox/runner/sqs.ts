@@ -59,7 +59,7 @@ export class Sqs {
     return {
       needs: [{ action: `sqs:${action.replace(/Batch$/, '')}`, resource: arnOf('sqs', name) }],
       run: async () => {
-        const reply = await this.#run(action, name, request);
+        const reply = await this.#run(action, name, request, call.headers['x-amzn-trace-id']);
         await this.#store.flush();
         return reply;
       },
@@ -71,7 +71,7 @@ export class Sqs {
     await (await this.#fauxqs)?.app.close();
   }
 
-  async #run(action: string, name: string, request: SqsRequest): Promise<ServiceReply> {
+  async #run(action: string, name: string, request: SqsRequest, traceHeader?: string): Promise<ServiceReply> {
     if (action === 'ListQueues') {
       const listed = this.#queues.filter((queue) => queue.name.startsWith(request.QueueNamePrefix ?? ''));
       return awsReply({ QueueUrls: listed.map(({ url }) => url) });
@@ -82,7 +82,7 @@ export class Sqs {
     switch (action) {
       case 'SendMessage':
       case 'SendMessageBatch':
-        return this.#send(action, queue, request);
+        return this.#send(action, queue, request, traceHeader);
       case 'ReceiveMessage':
         return this.#receive(queue, request);
       case 'DeleteMessage':
@@ -108,7 +108,12 @@ export class Sqs {
     }
   }
 
-  async #send(action: string, queue: Queue, request: SqsRequest): Promise<ServiceReply> {
+  async #send(
+    action: string,
+    queue: Queue,
+    request: SqsRequest,
+    traceHeader?: string,
+  ): Promise<ServiceReply> {
     if (queue.full) return awsError('RequestThrottled', `${queue.label} is full. Let it drain.`);
     this.#fauxqs ??= startFauxqs(this.#queues);
     const { app, urls } = await this.#fauxqs;
@@ -123,6 +128,7 @@ export class Sqs {
         id: MessageId,
         attributes: entry.MessageAttributes,
         delaySeconds: entry.DelaySeconds,
+        traceHeader,
       });
     }
     await callFauxqs(app, 'PurgeQueue', { QueueUrl });

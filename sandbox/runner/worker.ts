@@ -15,6 +15,7 @@ export interface Invocation {
   /** As JSON, like the result, so that only what Lambda would pass gets through. */
   event: string;
   requestId: string;
+  traceHeader: string;
   /** In real epoch milliseconds. */
   deadline: number;
 }
@@ -76,6 +77,7 @@ if (typeof handler !== 'function') throw new Error(`The bundle exports no functi
 Module.flushCompileCache?.();
 
 parentPort?.on('message', async (invocation: Invocation) => {
+  process.env._X_AMZN_TRACE_ID = invocation.traceHeader;
   try {
     const result: unknown = await handler(JSON.parse(invocation.event), contextFor(invocation));
     post({ kind: 'result', json: JSON.stringify(result ?? null) });

@@ -1,4 +1,5 @@
 import { cpus, loadavg } from 'node:os';
+import { catalogue } from './catalogue.ts';
 import { costTable } from './cost.ts';
 import { idleFlush } from './idle.ts';
 import { importTime } from './imports.ts';
@@ -17,6 +18,7 @@ const BENCHMARKS = {
   events: manyEvents,
   tags: manyTagSets,
   imports: importTime,
+  catalogue,
 };
 const NAMES = [...Object.keys(BENCHMARKS), 'cost'];
 

@@ -34,6 +34,8 @@ const withDates = (answer) =>
 export class Publisher extends Backend {
   schedules = { ...SCHEDULES, 2: sweep };
   consumers = { ...CONSUMERS, status: handleStatusMessage };
+  /** Nudges that are not visible yet. */
+  delayed = [];
 
   constructor({ config = acme(), ...options } = {}) {
     super({
@@ -59,6 +61,14 @@ export class Publisher extends Backend {
   tick() {
     super.tick();
     this.catalog.tick();
+    const isDue = ({ at }) => at <= this.clock.now();
+    this.queues.status.push(...this.delayed.filter(isDue).map(({ nudge }) => nudge));
+    this.delayed = this.delayed.filter((each) => !isDue(each));
+  }
+
+  #enqueue(nudges, delaySeconds) {
+    if (!delaySeconds) this.queues.status.push(...nudges);
+    else this.delayed.push(...nudges.map((nudge) => ({ nudge, at: this.clock.now() + delaySeconds * 1000 })));
   }
 
   ports(intercept = (_name, proceed) => proceed(), skewMs = 0) {
@@ -83,8 +93,8 @@ export class Publisher extends Backend {
       kinds: DOCUMENT_KINDS,
       targets: catalogTargets(ports, catalog, agreements),
       nudges: {
-        send: async (nudges) =>
-          intercept('SendMessageBatch', () => this.queues.status.push(...nudges), nudges),
+        send: async (nudges, delaySeconds) =>
+          intercept('SendMessageBatch', () => this.#enqueue(nudges, delaySeconds), nudges),
       },
     };
   }

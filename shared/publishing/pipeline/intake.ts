@@ -2,23 +2,15 @@ import type { Publishing } from '../../api/publications.ts';
 import { compare, distinct } from '../../base/collections.ts';
 import { digest } from '../../base/digest.ts';
 import { quoted } from '../../base/input/schema.ts';
-import type { Ports, Queue } from '../../base/ports.ts';
+import type { Ports } from '../../base/ports.ts';
 import { Refusal } from '../../base/refusal.ts';
-import { claimOf, joinBacklog } from './backlog.ts';
+import { bulkBacklogOf, claimOf, joinBacklog } from './backlog.ts';
 import { hasErrors, isTooDeep } from './document.ts';
 import { kindOf, validateDocument } from './kinds.ts';
+import { makeDue, type NudgePorts, nudge } from './nudges.ts';
 import { errorsOf, invalidDocument, type TargetPorts, targetFor } from './planning.ts';
 import { isFinished, type Publication } from './publication.ts';
 import { attachJson, changePublication, readPublication } from './store.ts';
-
-/** Asks for a publication to be moved on now, rather than at the next sweep. */
-export interface Nudge {
-  readonly nudgedPublicationId: string;
-}
-
-export interface NudgePorts extends Ports {
-  readonly nudges: Queue<Nudge>;
-}
 
 /**
  * Stores a publication. A queue has nobody to refuse an invalid document to, so there it becomes a failed
@@ -54,6 +46,7 @@ export async function acceptPublication(
     if (!isValid) throw invalidDocument(problems);
     targetFor(ports, kind.name);
   }
+  const group = isValid ? kind.bulkGroupOf?.(document) : undefined;
   const publication: Publication = {
     id,
     kind: kind?.name ?? 'unknown',
@@ -63,6 +56,7 @@ export async function acceptPublication(
     allow,
     basis,
     claims: isValid ? distinct(kind.entitiesOf(document).map(claimOf)) : [],
+    backlog: kind && group && bulkBacklogOf(kind.name, group),
     status: 'queued',
     dueAt: now,
     entities: [],
@@ -73,9 +67,9 @@ export async function acceptPublication(
     }),
   };
   // The backlog first: the sweep reads it, so whatever is stored is sure to be found.
-  await joinBacklog(ports, id, publication.claims, true);
+  await joinBacklog(ports, publication, true);
   const stored = await changePublication(ports, id, (current) => (current ? repeated(current) : publication));
-  await nudge(ports, [id]);
+  await (stored.backlog ? makeDue(ports, stored) : nudge(ports, [id]));
   return stored;
 }
 
@@ -104,22 +98,6 @@ export async function requestCancellation(ports: NudgePorts, id: string): Promis
   });
   await nudge(ports, [id]);
   return publication;
-}
-
-/** The sweep would get to them too, so a failure here only delays. */
-export async function nudge(
-  { nudges, log }: NudgePorts,
-  ids: readonly string[],
-  delaySeconds?: number,
-): Promise<void> {
-  await nudges
-    .send(
-      ids.map((nudgedPublicationId) => ({ nudgedPublicationId })),
-      delaySeconds,
-    )
-    .catch((error: unknown) => {
-      log.warn('Publications will wait for the sweep.', { ids, error });
-    });
 }
 
 function withSortedKeys(value: unknown): unknown {

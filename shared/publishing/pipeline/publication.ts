@@ -1,6 +1,10 @@
 import type { Guard, PublicationStatus } from '../../api/publication-states.ts';
 import type { Attachment } from '../../base/store/attachment.ts';
+import { DAY } from '../../base/time.ts';
 import type { PublishedEntity } from './target.ts';
+
+/** A review by people can take 37 days. */
+const STUCK_AFTER = { queued: DAY, submitted: 38 * DAY };
 
 export interface StepState {
   readonly summary: string;
@@ -22,6 +26,8 @@ export interface Publication {
   readonly basis?: Readonly<Record<string, string>>;
   /** The entities for which it stands in the backlog. */
   readonly claims: readonly string[];
+  /** The name of its backlog, if it is a bulk publication. All others are in the main one. */
+  readonly backlog?: string;
 
   readonly status: PublicationStatus;
   readonly waitingOn?: string;
@@ -47,4 +53,13 @@ export interface Publication {
 
 export function isFinished({ finishedAt }: Publication): boolean {
   return finishedAt !== undefined;
+}
+
+export function isStuck(
+  { attempt, createdAt }: Pick<Publication, 'attempt' | 'createdAt'>,
+  now: number,
+): boolean {
+  return (
+    now - (attempt?.startedAt ?? createdAt) > (attempt?.handle ? STUCK_AFTER.submitted : STUCK_AFTER.queued)
+  );
 }

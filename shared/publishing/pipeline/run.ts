@@ -22,6 +22,8 @@ export class PublicationRun {
   /** Set when it is worth looking again before the next sweep. */
   lookAgainInMs?: number;
   private readonly ports: TargetPorts;
+  /** From the plan until the first submission. */
+  private isJustPlanned = false;
 
   constructor(ports: TargetPorts, publication: Publication) {
     this.ports = ports;
@@ -91,6 +93,7 @@ export class PublicationRun {
     for (const { summary, request } of plan.steps) {
       steps.push({ summary, request: await attachJson(table, id, request), attempts: 0 });
     }
+    this.isJustPlanned = true;
     return this.save({ steps, entities: plan.entities, waitingOn: undefined });
   }
 
@@ -111,7 +114,9 @@ export class PublicationRun {
   ): Promise<boolean> {
     const attempt = { ...known, unansweredAt: this.ports.clock.now() };
     if (!(await this.save({ attempt, steps }))) return false;
-    const progress = await target.submit(request, this.attemptFor(attempt));
+    const { isJustPlanned } = this;
+    this.isJustPlanned = false;
+    const progress = await target.submit(request, { ...this.attemptFor(attempt), isJustPlanned });
     if (progress.state === 'blocked') await this.save({ attempt: { ...attempt, unansweredAt: undefined } });
     return this.note(progress);
   }
@@ -127,7 +132,9 @@ export class PublicationRun {
     switch (progress.state) {
       case 'running':
         this.lookAgainInMs =
-          progress.isBrief && attempt ? briefPause(this.ports.clock.now() - attempt.startedAt) : undefined;
+          progress.isBrief && attempt
+            ? briefPause(this.ports.clock.now() - attempt.startedAt)
+            : progress.lookAgainInMs;
         if (attempt && attempt.handle !== progress.handle) {
           await watch(this.ports, progress.handle, id);
           await this.save({ status: 'submitted', attempt: { ...attempt, handle }, steps: handled });

@@ -49,6 +49,8 @@ export interface Attempt {
   readonly token: string;
   /** When it was first submitted. */
   readonly startedAt: number;
+  /** Set when the plan was made a moment ago, so that what it read need not be read again. */
+  readonly isJustPlanned?: boolean;
   /** What the target called the work, once known. */
   readonly handle?: string;
   /** From the plan and the steps before this one. */
@@ -64,6 +66,8 @@ export type Progress =
       readonly waitingOn: string;
       /** Set by a target that sends no event, for work that usually ends within seconds. */
       readonly isBrief?: boolean;
+      /** Set by a target whose reads are scarce, to say when the next is worth making. At most 15 minutes. */
+      readonly lookAgainInMs?: number;
     }
   | {
       readonly state: 'succeeded' | 'validated';

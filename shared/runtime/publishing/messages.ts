@@ -2,8 +2,11 @@ import { publishRequest } from '../../api/publications.ts';
 import { isObject } from '../../base/input/json.ts';
 import { describeIssues } from '../../base/input/schema.ts';
 import type { TimeLeft } from '../../base/ports.ts';
-import { acceptPublication, type Nudge, type NudgePorts } from '../../publishing/pipeline/intake.ts';
-import { advance, advanceWatchers, type PipelinePorts } from '../../publishing/pipeline/pipeline.ts';
+import { runBulk } from '../../publishing/pipeline/bulk.ts';
+import { acceptPublication } from '../../publishing/pipeline/intake.ts';
+import type { PipelinePorts } from '../../publishing/pipeline/moving.ts';
+import type { NudgePorts } from '../../publishing/pipeline/nudges.ts';
+import { advance, advanceWatchers } from '../../publishing/pipeline/pipeline.ts';
 import type { TargetPorts } from '../../publishing/pipeline/planning.ts';
 import { TARGETS } from '../config/targets.ts';
 
@@ -27,7 +30,8 @@ export async function handleStatusMessage(
   timeLeft: TimeLeft,
 ): Promise<void> {
   const message = isObject(body) ? body : {};
-  const { nudgedPublicationId }: Partial<Nudge> = message;
+  const { nudgedPublicationId, runsBulk }: { nudgedPublicationId?: string; runsBulk?: boolean } = message;
+  if (runsBulk) return runBulk(ports, timeLeft);
   if (nudgedPublicationId !== undefined) {
     const { error } = publishRequest.shape.id.safeParse(nudgedPublicationId);
     if (error) throw new Error(describeIssues(error, 'nudgedPublicationId').join(' '));

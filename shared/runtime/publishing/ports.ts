@@ -1,4 +1,4 @@
-import type { NudgePorts } from '../../publishing/pipeline/intake.ts';
+import type { NudgePorts } from '../../publishing/pipeline/nudges.ts';
 import type { TargetPorts } from '../../publishing/pipeline/planning.ts';
 import { requiredVariable } from '../config/deployed.ts';
 import { DOCUMENT_KINDS, TARGETS } from '../config/targets.ts';

@@ -2,10 +2,12 @@
 import { DynamoDB } from '@aws-sdk/client-dynamodb';
 import { EventBridge } from '@aws-sdk/client-eventbridge';
 import { MarketplaceMetering } from '@aws-sdk/client-marketplace-metering';
+import { SQS } from '@aws-sdk/client-sqs';
 
 const dynamo = new DynamoDB({});
 const bus = new EventBridge({});
 const metering = new MarketplaceMetering({ maxAttempts: 1 });
+const sqs = new SQS({});
 const TableName = process.env.TABLE;
 
 const actions = {
@@ -34,6 +36,10 @@ export async function handler(event, context) {
   console.log(JSON.stringify({ event, now: new Date().toISOString() }));
   if (event.Records) {
     if (event.Records.some(({ body }) => body === 'throw')) throw new Error('asked to');
+    for (const { body } of event.Records.filter(({ body }) => /^countdown [1-9]/.test(body))) {
+      const MessageBody = `countdown ${body.split(' ')[1] - 1}`;
+      await sqs.sendMessage({ QueueUrl: process.env.QUEUE, MessageBody });
+    }
     const failed = event.Records.filter(({ body }) => body === 'poison');
     return { batchItemFailures: failed.map(({ messageId }) => ({ itemIdentifier: messageId })) };
   }

@@ -175,6 +175,21 @@ describe('queues', () => {
     ]);
   });
 
+  it.each([
+    [undefined, 16, 1],
+    ['Allow', 25, 0],
+  ])('with RecursiveLoop %s run a chain through one function %i times', async (setting, runs, dead) => {
+    const box = await start({
+      edit: ({ Type, Properties }) => {
+        if (Type === 'AWS::Lambda::Function') Properties.RecursiveLoop = setting;
+      },
+    });
+    await send(box, 'countdown 24');
+    await box.post('/sandbox/advance', { minutes: 7, skipSchedules: true });
+    expect([records(box).length, (await queue(box, 'Dead')).visible]).toEqual([runs, dead]);
+    expect(box.logs.some(({ line }) => line.includes('RecursiveInvocationException'))).toBe(dead > 0);
+  });
+
   it('deliver in batches, redeliver failures in simulated time and then give up', async () => {
     const box = await start();
     const sent = await send(box, 'a', 'poison', 'b', 'c', 'd', '\u0000');

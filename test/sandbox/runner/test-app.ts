@@ -85,9 +85,9 @@ function synthesize() {
     deadLetterQueue,
     enforceSSL: true,
   });
-  new Lambda(stack, 'Consumer', common).addEventSource(
-    new SqsEventSource(queue, { batchSize: 4, reportBatchItemFailures: true }),
-  );
+  const consumer = new Lambda(stack, 'Consumer', common).addEnvironment('QUEUE', queue.queueUrl);
+  consumer.addEventSource(new SqsEventSource(queue, { batchSize: 4, reportBatchItemFailures: true }));
+  queue.grantSendMessages(consumer);
   new Rule(stack, 'Orders', { eventPattern: { source: ['aws.orders'] }, targets: [new SqsQueue(queue)] });
   Topic.fromTopicArn(stack, 'News', TOPIC).addSubscription(new SqsSubscription(queue));
 

@@ -7,6 +7,8 @@ export const STOCK = 'fulfillment_availability';
 export const OFFER = 'purchasable_offer';
 
 const SELECTORS = ['marketplace_id', 'language_tag', 'currency', 'audience', 'fulfillment_channel_code'];
+/** An offer cannot do without its price, and Amazon fills in its dates. They go only if set to `null`. */
+const KEPT_IN_AN_OFFER = [...SELECTORS, 'our_price', 'start_at', 'end_at'];
 const IDENTIFIER = 'externally_assigned_product_identifier';
 
 export interface Patch {
@@ -43,16 +45,17 @@ export function changesBetween(
     );
     if (gone.length + changed.length === 0) return [];
 
-    // A replace of a stock entry would either drop its quantity or send it again.
-    const merged = changed.filter(([slot]) => isStock && held.has(slot));
+    const merges = new Map(
+      changed.map(([slot, group]) => [slot, mergeOf(name, held.get(slot), group, marketplace)]),
+    );
     const complete = (slots: typeof changed): Entry[] =>
       slots.flatMap(([, group]) => group.map((entry) => forAmazon(name, entry, marketplace)));
     const path = `/attributes/${name}`;
     const patches: Patch[] = [
       // A replace with other selectors would only add an entry.
       { op: 'delete', path, value: gone.map(([first = {}]) => selectorsOf(name, first, marketplace)) },
-      { op: 'merge', path, value: merged.flatMap(([, group]) => group) },
-      { op: 'replace', path, value: complete(changed.filter((slot) => !merged.includes(slot))) },
+      { op: 'merge', path, value: [...merges.values()].flat() },
+      { op: 'replace', path, value: complete(changed.filter(([slot]) => merges.get(slot)?.length === 0)) },
     ];
     return {
       name,
@@ -60,6 +63,23 @@ export function changesBetween(
       after: unlessEmpty(complete(changed)),
       patches: patches.filter(({ value }) => value.length > 0),
     };
+  });
+}
+
+/** The entries to merge, or none where a replace does what is asked. */
+function mergeOf(name: string, held: Entry[] | undefined, asked: Entry[], marketplace: Marketplace): Entry[] {
+  const [live] = held ?? [];
+  // A replace of a stock entry would either drop its quantity or send it again.
+  if (live && name === STOCK) return asked;
+  if (!live || name !== OFFER) return [];
+  // A replace of an offer may keep the fields that it omits, so that a sale price would go on.
+  return asked.flatMap((entry): Entry[] => {
+    const removed = Object.keys(live).filter(
+      (key) => entry[key] === null || (entry[key] === undefined && !KEPT_IN_AN_OFFER.includes(key)),
+    );
+    if (removed.length === 0 && entry.our_price !== undefined) return [];
+    const nulls = Object.fromEntries(removed.map((key) => [key, null]));
+    return [{ ...selectorsOf(name, live, marketplace), ...forAmazon(name, entry, marketplace), ...nulls }];
   });
 }
 

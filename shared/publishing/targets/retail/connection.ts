@@ -6,6 +6,7 @@ import type { SellingRegion } from './marketplaces.ts';
 import { exchange, type Reply, type Wire } from './wire.ts';
 
 const CALLS_PER_SECOND = 5;
+const PREVIEWS_PER_SECOND = 1;
 /** A slower pace would outlast a function. Below this, Amazon's 429s set the pace. */
 const SLOWEST_PACE = 0.5;
 const MAX_TRIES = 4;
@@ -62,8 +63,9 @@ export class Connection {
   }
 
   async #send({ method, path, body, isPreview }: Call, accessToken: string): Promise<Reply> {
-    const operation = `${method}${isPreview ? ' preview' : ''}`;
-    await (this.#paces.get(operation)?.pacer ?? this.#pace(operation, CALLS_PER_SECOND))();
+    const operation = isPreview ? 'preview' : method;
+    const fastest = isPreview ? PREVIEWS_PER_SECOND : CALLS_PER_SECOND;
+    await (this.#paces.get(operation)?.pacer ?? this.#pace(operation, fastest))();
     const reply = await exchange(this.#wire, this.#host, path, {
       method,
       headers: {
@@ -74,7 +76,7 @@ export class Connection {
       body: JSON.stringify(body),
     });
     const granted = Number(reply.headers.get('x-amzn-ratelimit-limit'));
-    const rate = Math.min(Math.max(granted, SLOWEST_PACE), CALLS_PER_SECOND);
+    const rate = Math.min(Math.max(granted, SLOWEST_PACE), fastest);
     // The call just made has used the first slot at the new pace.
     if (granted > 0 && rate !== this.#paces.get(operation)?.rate) await this.#pace(operation, rate)();
     return reply;

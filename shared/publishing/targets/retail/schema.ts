@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { exactObject, expected, oneOf, patterned } from '../../../base/input/schema.ts';
+import { withNumericAmounts } from './amounts.ts';
 import { COUNTRIES, type Country } from './marketplaces.ts';
 
 export const RETAIL_KIND = 'RetailListing';
@@ -77,13 +78,16 @@ export function wantedBy({
   return COUNTRIES.flatMap((country) => {
     const own = marketplaces[country];
     if (!own) return [];
+    const stated = Object.entries({ ...attributes, ...own.attributes });
     return {
       country,
       sku,
       productType,
       requirements,
       ...own,
-      attributes: { ...attributes, ...own.attributes },
+      attributes: Object.fromEntries(
+        stated.map(([name, list]) => [name, list?.map(withNumericAmounts) ?? null]),
+      ),
     };
   });
 }

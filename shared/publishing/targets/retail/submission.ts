@@ -1,6 +1,6 @@
 /** Sends one step, and follows it until the listing reads back as asked. */
 import { Refusal } from '../../../base/refusal.ts';
-import { MINUTE } from '../../../base/time.ts';
+import { MINUTE, SECOND } from '../../../base/time.ts';
 import type { Attempt, Progress, PublicationError } from '../../pipeline/target.ts';
 import type { Item } from './api.ts';
 import { changesBetween, STOCK } from './attributes.ts';
@@ -14,11 +14,14 @@ const READ_BACK_MINUTES = 120;
 const RESTOCKS_KEPT = 100;
 /** A submission that got no answer may still be in Amazon's queue, and a second would send its stock again. */
 const TIME_IN_DOUBT = 15 * MINUTE;
+/** After a submission: for one that is live at once, for a quick one, and for the usual few minutes. */
+const READ_BACK_AFTER = [3 * SECOND, MINUTE, 6 * MINUTE];
+const READ_BACK_EVERY = 5 * MINUTE;
 
 export async function submitStep(
   ports: RetailPorts,
   step: RetailStep,
-  { token }: Attempt,
+  { token, isJustPlanned }: Attempt,
 ): Promise<Progress> {
   const { api, notes, clock } = ports;
   const journal = await readJournal(notes, step);
@@ -28,8 +31,8 @@ export async function submitStep(
   const forget = (): Promise<void> =>
     writeJournal(notes, step, journal.sent?.token === token ? journal : { restocks: earlier });
   try {
-    if (step.write.method === 'PUT' && (await api.get(step))) {
-      if (journal.sent?.token === token) return running(step, undefined);
+    if (step.write.method === 'PUT' && !isJustPlanned && (await api.get(step))) {
+      if (journal.sent?.token === token) return running(step, undefined, clock.now() - journal.sent.at);
       return failed(step, 'changed_since_plan', 'has appeared since the plan was made. Plan again.');
     }
     const sent = { token, at: clock.now() };
@@ -40,7 +43,7 @@ export async function submitStep(
       return failed(step, 'invalid_submission', `was not accepted (submission ${submissionId}).`, issues);
     }
     await writeJournal(notes, step, { sent: { ...sent, submissionId }, restocks });
-    return running(step, submissionId);
+    return running(step, submissionId, 0);
   } catch (error) {
     if (!(error instanceof NotTaken || error instanceof Refusal)) throw error;
     await forget();
@@ -80,7 +83,7 @@ export async function observeStep(
   if (!lacking && !isDisputed) return { state: 'succeeded', entities: [entityAt(step)] };
   const mayBeUnsent = lacking && !sent.submissionId && !(item && mayHaveLanded(step, item));
   if (mayBeUnsent && waited >= TIME_IN_DOUBT) return 'absent';
-  if (!isLate) return running(step, sent.submissionId);
+  if (!isLate) return running(step, sent.submissionId, waited);
   const message = `${lacking ?? 'still has errors'} after ${readBackMinutes} minutes. Amazon may yet process it; plan again to see.`;
   return failed(step, 'not_read_back', message, item?.issues);
 }
@@ -120,13 +123,14 @@ function stockIn(item: RetailStep['before'], channel: unknown): { echo: number; 
   return { echo: Number(echo?.quantity), left: left?.quantity ?? Number.NaN };
 }
 
-function running(step: RetailStep, submissionId: string | undefined): Progress {
+function running(step: RetailStep, submissionId: string | undefined, waited: number): Progress {
+  const nextRead = READ_BACK_AFTER.find((time) => time > waited + SECOND) ?? waited + READ_BACK_EVERY;
   const submission = submissionId ? `submission ${submissionId}` : 'a submission that got no answer';
   return {
     state: 'running',
     handle: markOf(MARKETPLACES[step.country].id, step.sku),
     waitingOn: `Amazon, to process ${submission} for ${idOf(step)}.`,
-    isBrief: true,
+    lookAgainInMs: nextRead - waited,
   };
 }
 

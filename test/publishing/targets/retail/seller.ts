@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { parse } from 'yaml';
 import { createRetail, SAMPLE_RETAIL } from '../../../../sandbox/retail/index.ts';
+import { sweep } from '../../../../shared/publishing/pipeline/pipeline.ts';
 import { previewPlan, pullDocument } from '../../../../shared/publishing/pipeline/planning.ts';
 import { secretReader } from '../../../../shared/publishing/targets/retail/secrets.ts';
 import { retailTargets } from '../../../../shared/publishing/targets/retail/target.ts';
@@ -25,6 +26,8 @@ export function inUs(attributes = {}, more = {}) {
 
 /** A backend that publishes to the simulated Amazon. Its login and pace last from call to call, as in a warm function. */
 export class Seller extends Publisher {
+  /** Billing has nothing to do here, so its minutes only deliver messages. */
+  schedules = { 0: async () => {}, 1: async () => {}, 2: sweep, 4: async () => {} };
   calls = [];
   /** Set it to answer in Amazon's place. */
   answer;
@@ -32,7 +35,7 @@ export class Seller extends Publisher {
   constructor(settings = {}) {
     super();
     const retail = { ...SAMPLE_RETAIL, ...settings };
-    this.reconfigure({ ...this.config, publishing: { retail } });
+    this.reconfigure({ ...this.config, publishing: { ...this.config.publishing, retail } });
     const world = { ...this.world, putEvent: (event) => this.queues.status.push(event) };
     this.retail = createRetail({ world, faults: this.faults, settings: SAMPLE_RETAIL });
     const secrets = new SecretsManagerClient({
@@ -49,8 +52,13 @@ export class Seller extends Publisher {
       },
     });
     this.readSecret = secretReader(secrets);
+    this.targets = this.connect();
+  }
+
+  /** The targets of one more function, with a login and a pace of its own. */
+  connect() {
     const through = (name, proceed) => (this.intercept ? this.intercept(name, proceed) : proceed());
-    this.targets = retailTargets(super.ports(through), this.config.publishing.retail, {
+    return retailTargets(super.ports(through), this.config.publishing.retail, {
       readSecret: (id) => this.readSecret(id),
       fetch: async (url, request) => through(request.method, () => this.#fetch(url, request)),
     });
@@ -72,7 +80,8 @@ export class Seller extends Publisher {
   }
 
   ports(intercept, skewMs) {
-    return { ...super.ports(intercept, skewMs), targets: this.targets };
+    const ports = super.ports(intercept, skewMs);
+    return { ...ports, targets: { ...ports.targets, ...this.targets } };
   }
 
   tick() {

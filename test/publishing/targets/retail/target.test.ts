@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { readDocumentFile } from '../../../../shared/base/input/document-file.ts';
+import { fileWith } from '../../../cli/support.ts';
 import { dyingAtEveryCall } from '../../../support/dying.ts';
 import { connectionReset } from '../../../support/memory-aws.ts';
 import { example, inUs, Seller, SKU, selling, stock } from './seller.ts';
@@ -68,6 +70,56 @@ describe('a patch', () => {
     const document = inUs({ purchasable_offer: [{ our_price, discounted_price: null }] });
     expect((await seller.apply(document, { allow: ['price-changes'] })).status).toBe('succeeded');
     expect(seller.amazon.listings[0].attributes.purchasable_offer[0]).not.toHaveProperty('discounted_price');
+  });
+
+  it.each([true, false])(
+    'removes what an offer no longer states, if a replace keeps it (%s)',
+    async (keeps) => {
+      const seller = await selling();
+      seller.control('settings', { replaceKeepsOfferFields: keeps });
+      const price = (value_with_tax) => [{ schedule: [{ value_with_tax }] }];
+      const live = {
+        our_price: price(58.2),
+        minimum_seller_allowed_price: price(9),
+        discounted_price: price(50),
+      };
+      async function offerAfter(offer) {
+        seller.inUs('edits', { attributes: { purchasable_offer: [live] } });
+        const document = inUs({ purchasable_offer: [offer] });
+        const [patch] = patchesOf(await seller.plan(document));
+        expect(patch).toMatchObject({ op: 'merge', value: [{ minimum_seller_allowed_price: null }] });
+        expect((await seller.apply(document, { allow: ['price-changes'] })).status).toBe('succeeded');
+        return seller.amazon.listings[0].attributes.purchasable_offer;
+      }
+      const selectors = { marketplace_id: US, currency: 'USD', audience: 'ALL' };
+      expect(await offerAfter({ ...live, minimum_seller_allowed_price: null })).toEqual([
+        { ...selectors, our_price: price(58.2), discounted_price: price(50) },
+      ]);
+      expect(await offerAfter({ our_price: price(60) })).toEqual([{ ...selectors, our_price: price(60) }]);
+      expect(await offerAfter({ minimum_seller_allowed_price: null })).toEqual([
+        { ...selectors, our_price: price(58.2) },
+      ]);
+    },
+  );
+
+  it('sends an amount written 58.20 as a number, and a model 1.10 as text', async () => {
+    const seller = new Seller();
+    const file = fileWith(
+      'trail.yaml',
+      `purchasable_offer: [{ our_price: [{ schedule: [{ value_with_tax: 58.20 }] }] }]
+item_weight: [{ value: 1.50, unit: grams }]
+model_number: [{ value: 1.10 }]`,
+    );
+    const document = inUs((await readDocumentFile(file)).document);
+    await seller.apply(document);
+    const offerAt = (value_with_tax) => [{ our_price: [{ schedule: [{ value_with_tax }] }] }];
+    expect(seller.amazon.submissions[0].attributes).toMatchObject({
+      purchasable_offer: offerAt(58.2),
+      item_weight: [{ value: 1.5 }],
+      model_number: [{ value: '1.10' }],
+    });
+    seller.inUs('edits', { attributes: { purchasable_offer: offerAt('58.2') } });
+    expect((await seller.plan(document)).steps).toEqual([]);
   });
 
   it('is refused after an edit since the plan, and not after a sale', async () => {
@@ -236,7 +288,7 @@ describe('the outcome', () => {
     const seller = new Seller();
     seller.control('settings', { processingSeconds: 300 });
     await seller.publish('one', inUs());
-    seller.queues.status.length = 0;
+    seller.delayed.length = 0;
     for (const [minutes, status] of [
       [10, 'submitted'],
       [6, 'succeeded'],
@@ -246,6 +298,18 @@ describe('the outcome', () => {
       expect((await seller.publication('one')).status).toBe(status);
     }
   });
+});
+
+it('does not replace a listing that has appeared while its creation was held up', async () => {
+  const seller = await selling();
+  const [live] = seller.amazon.listings;
+  seller.answer = (url, { method }) =>
+    method === 'PUT' && !url.includes('PREVIEW') && new Response('', { status: 429 });
+  await seller.publish('late', { ...inUs(), sku: 'NEW' });
+  seller.answer = (_, { method }) => method === 'GET' && Response.json({ ...live, sku: 'NEW' });
+  await seller.advance(10);
+  expect(codesOf(await seller.publication('late'))).toEqual(['changed_since_plan']);
+  expect(seller.amazon.submissions).toHaveLength(1);
 });
 
 it('does not send again while a submission whose reply was lost may be in the queue', async () => {
