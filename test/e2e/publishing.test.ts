@@ -195,6 +195,18 @@ test('a set that is preparing is cancelled, and so is the publication behind it'
   ]);
 });
 
+test('publications that wake one another 24 times are not cut off as a recursive loop', async () => {
+  const document = await json('pull', PRODUCT);
+  await shop.post('/v1/publications', { id: 'ahead', document: retitle('Ahead') });
+  for (let index = 0; index < 24; index++) await shop.post('/v1/publications', { id: `c${index}`, document });
+  await shop.advance(0);
+  expect(await json('publications', 'c23')).toMatchObject({ status: 'queued' });
+  await json('publications', 'cancel', 'ahead', '--wait');
+  await shop.advance(0);
+  expect(await json('publications', 'c23')).toMatchObject({ status: 'succeeded' });
+  expect(shop.logs.filter((line) => line.includes('RecursiveInvocation'))).toEqual([]);
+});
+
 test('lists go through all pages, and tags are set and removed', async () => {
   const ids = ({ items }) => items.map(({ id }) => id).sort();
   expect(ids(await json('change-sets'))).toEqual(ids({ items: await sets() }));
