@@ -125,6 +125,12 @@ function updates(findings: Findings, released: ReleasedOffer, current: PrivateOf
     if (hasChanged) findings.differs(key, valueAt(current, key), valueAt(offer, key));
   }
   if (changed.expires && isOpen) checkExpiry(findings, offer, instalments);
+  if (isOpen && !wasOpen) {
+    findings.warn(
+      ['expires'],
+      `The offer lapsed or was withdrawn after ${current.expires}. This opens it again, at the prices that it had.`,
+    );
+  }
   if (changed.duration) {
     checkLastCharge(findings, offer, instalments, today);
     if (!isOpen)

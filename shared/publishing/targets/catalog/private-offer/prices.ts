@@ -38,6 +38,8 @@ export interface Quote {
   /** What the quantities cost at the prices above, if they all have one. */
   readonly computedTotal?: Money;
   readonly publicTotal?: Money;
+  /** The public price of those quantities that have one. */
+  readonly knownPublicTotal?: Money;
   readonly prices: Prices;
 }
 
@@ -50,6 +52,7 @@ export function quoteOf(offer: PrivateOffer, product: Product, term: string): Qu
   const { contract, lines = [], publicDuration } = contractOf(offer, product, term);
   const isFixed = Object.keys(quantities).length > 0;
   const computedTotal = totalOf(lines, 'price', offer.currency ?? 'USD');
+  const listed = lines.filter(({ publicPrice }) => publicPrice !== undefined);
   // AWS sells fixed quantities only with a schedule, so paying at once is a schedule of one.
   const atOnce =
     computedTotal === undefined
@@ -67,6 +70,7 @@ export function quoteOf(offer: PrivateOffer, product: Product, term: string): Qu
     publicDuration,
     computedTotal,
     publicTotal: totalOf(lines, 'publicPrice', 'USD'),
+    knownPublicTotal: totalOf(listed, 'publicPrice', 'USD'),
     prices,
   };
 }

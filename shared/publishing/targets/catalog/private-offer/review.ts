@@ -43,7 +43,8 @@ export class PriceReview {
     this.findings.differs(path.join('.'), undefined, this.compared(path, price, publicPrice, basis));
   }
 
-  private showFixedContract({ contract, computedTotal, publicTotal, prices }: Quote, basis: string): void {
+  private showFixedContract(quote: Quote, basis: string): void {
+    const { contract, computedTotal, publicTotal, knownPublicTotal, prices } = quote;
     const { findings, offer, currency } = this;
     const total = scheduledTotal(prices.instalments);
     const addsUp = total === computedTotal;
@@ -61,7 +62,13 @@ export class PriceReview {
     }
     if (prices.instalments.length === 0) return;
     const path = offer.instalments ? ['instalments'] : ['contract'];
-    findings.differs('total contract value', undefined, this.compared(path, total, publicTotal, basis));
+    const each = (offer.buyers?.length ?? 0) > 1 ? ' for each buyer' : '';
+    findings.differs(
+      'total contract value',
+      undefined,
+      this.compared(path, total, publicTotal, basis) + each,
+    );
+    if (publicTotal === undefined && knownPublicTotal) this.checkNotLow(path, total, knownPublicTotal);
     if (!addsUp) this.reportMismatch(total, computedTotal);
   }
 
@@ -86,17 +93,21 @@ export class PriceReview {
     const { findings, currency } = this;
     const shown = `${moneyText(price, currency)} (${publicText(publicPrice, basis)}`;
     if (publicPrice === undefined) return `${shown})`;
-    if (price * 10n < publicPrice * (ROUGHLY_A_DOLLAR[currency] ?? 1n)) {
-      this.hasLowPrice = true;
-      findings.warn(
-        path,
-        `${moneyText(price, currency)} is under a tenth of the public ${moneyText(publicPrice, 'USD')}.`,
-      );
-    }
+    this.checkNotLow(path, price, publicPrice);
     if (currency !== 'USD') return `${shown})`;
     if (price > publicPrice)
       findings.warn(path, `This is above the public ${moneyText(publicPrice, 'USD')}.`);
     return `${shown}, ${differenceText(price, publicPrice)})`;
+  }
+
+  private checkNotLow(path: Path, price: Money, publicPrice: Money): void {
+    const { findings, currency } = this;
+    if (price * 10n >= publicPrice * (ROUGHLY_A_DOLLAR[currency] ?? 1n)) return;
+    this.hasLowPrice = true;
+    findings.warn(
+      path,
+      `${moneyText(price, currency)} is under a tenth of the public ${moneyText(publicPrice, 'USD')}.`,
+    );
   }
 }
 

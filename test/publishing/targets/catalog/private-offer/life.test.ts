@@ -203,6 +203,7 @@ describe('after its release', () => {
     await dealer.settle({ ...discounted, withdrawn: true, discount: '30%' });
     expect(await dealer.offers({ status: 'lapsed' })).toMatchObject([{ id, expires: '2026-12-17' }]);
     expect(() => dealer.catalog.accept(id)).toThrow('has passed');
+    expect(warningsIn(await dealer.plan(discounted))).toEqual([expect.stringContaining('opens it again')]);
 
     const longer = {
       ...discounted,

@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { durationOf, lastDayOf } from '../../../../../shared/publishing/targets/catalog/calendar.ts';
+import { Findings } from '../../../../../shared/publishing/targets/catalog/findings.ts';
+import { planNewOffer } from '../../../../../shared/publishing/targets/catalog/private-offer/plan-new.ts';
 import { privateOfferKind } from '../../../../../shared/publishing/targets/catalog/private-offer/validate.ts';
 import { example } from '../listing/support.ts';
 import { BUYER, contract, Dealer, discounted, inInstalments, shown, warningsIn } from './support.ts';
@@ -39,7 +41,7 @@ describe('shows', () => {
       },
       '2,625.00 USD (public 3,000.00 USD pro rata from P12M, 12.5% off)',
     ],
-    // 100 × 7/12 × 0.6667 × 1,000,003. Rounding the unit price to AWS's three decimals would add 166.67.
+    // 100 × 7/12 × 0.6667 × 1,000,003. Rounding the unit price to AWS's three decimals would add 166.66.
     [
       {
         ...contract,
@@ -86,6 +88,10 @@ describe('shows', () => {
       },
       '37,037 JPY (public 300.00 USD)',
     ],
+    [
+      { ...inInstalments, buyers: [BUYER, '555566667777'] },
+      expect.stringMatching(/^4,500.50 .* for each buyer$/),
+    ],
     [contract, 'the quantities that the buyer chooses, at the prices above'],
   ])('the total contract value (%#)', async (offer, total) => {
     expect(shown(await dealer.plan(offer))['total contract value']).toEqual(total);
@@ -116,6 +122,22 @@ test.each([
 ])('a price under a tenth of the public one needs its flag (%#)', async (terms, isLow) => {
   const { steps } = await dealer.plan({ ...discounted, ...terms });
   expect(steps[0].needs).toEqual(isLow ? ['low-prices'] : []);
+});
+
+test('a quantity without a public price does not hide a low total', () => {
+  const product = {
+    id: 'prod-suite',
+    type: 'saas',
+    model: 'Contract',
+    metered: [],
+    prepaid: ['seat_pack', 'call_pack'],
+    publicOffer: { contracts: [{ duration: 'P12M', prices: { seat_pack: '100' } }] },
+  };
+  const needs = (amount) => {
+    const offer = { ...inInstalments, instalments: [{ date: '2027-01-15', amount }] };
+    return planNewOffer(new Findings(), { offer, product, now: dealer.clock.now() })[0].needs;
+  };
+  expect([needs('500'), needs('499.99')]).toEqual([[], ['low-prices']]);
 });
 
 test('a low price is published only with the flag', async () => {
