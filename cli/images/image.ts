@@ -1,43 +1,20 @@
-import { isUtf8 } from 'node:buffer';
-import { hash } from 'node:crypto';
-import { buffer } from 'node:stream/consumers';
-import * as z from 'zod/mini';
 import { distinct } from '../../shared/base/collections.ts';
-import { describeIssues, expected, patterned, quoted } from '../../shared/base/input/schema.ts';
+import { quoted } from '../../shared/base/input/schema.ts';
 import { damaged, ImageError } from './errors.ts';
-import { bytesOf, type Extent, type Layout } from './layout.ts';
-import { DIGEST, type Manifest, TAG } from './registry.ts';
+import type { Extent, Layout } from './layout.ts';
+import {
+  blobPath,
+  type Descriptor,
+  IMAGE_NAME,
+  OCI,
+  type ParsedManifest,
+  readBlobManifest,
+  readManifest,
+} from './manifests.ts';
+import { type Manifest, TAG } from './registry.ts';
 
-const MAX_MANIFEST_BYTES = 4 * 1024 * 1024;
 const MAX_MANIFESTS = 1000;
-const OCI_INDEX = 'application/vnd.oci.image.index.v1+json';
-const NAME_ANNOTATIONS = ['org.opencontainers.image.ref.name', 'io.containerd.image.name'];
-
-const descriptorSchema = z.object(
-  {
-    mediaType: z.string(expected('a media type')),
-    digest: patterned(DIGEST, 'a SHA-256 digest'),
-    size: z.int(expected('a number of bytes')),
-    urls: z.nullish(z.array(z.string())),
-    platform: z.nullish(z.object({})),
-    annotations: z.nullish(z.record(z.string(), z.string())),
-  },
-  expected('a descriptor'),
-);
-const descriptors = z.nullish(z.array(descriptorSchema, expected('a list')));
-const manifestSchema = z.object(
-  {
-    schemaVersion: z.literal(2, expected('2')),
-    mediaType: z.optional(z.string(expected('a media type'))),
-    config: z.optional(descriptorSchema),
-    layers: descriptors,
-    manifests: descriptors,
-  },
-  expected('an object'),
-);
-
-type Descriptor = z.output<typeof descriptorSchema>;
-type ParsedManifest = z.output<typeof manifestSchema> & { readonly text: string; readonly digest: string };
+const NAME_ANNOTATIONS = ['org.opencontainers.image.ref.name', IMAGE_NAME];
 
 /** A layer or a configuration. A layout may leave out one that the registry has. */
 export interface Blob {
@@ -63,7 +40,7 @@ export async function readImage(layout: Layout, wanted?: string): Promise<LocalI
   // Some tools write the platforms straight into index.json, which is then the image itself.
   const isImage = listed.length > 1 && listed.every((each) => each.platform && namesOf(each).length === 0);
   const chosen = isImage && wanted === undefined ? undefined : choose(listed, wanted);
-  const root = chosen ? await walk.enter(chosen[0]) : await walk.through(index, OCI_INDEX);
+  const root = chosen ? await walk.enter(chosen[0]) : await walk.through(index, OCI.index);
   return {
     root,
     children: [...walk.manifests.values()].filter(({ digest }) => digest !== root.digest),
@@ -92,9 +69,7 @@ class Walk {
       const mend = 'Export the image with all its platforms, or as an image of one.';
       throw new ImageError('invalid_image', `The layout lacks the manifest ${digest}. ${mend}`);
     }
-    const manifest = await readManifest(extent, `The manifest ${digest}`);
-    if (manifest.digest !== digest) throw damaged(`The manifest ${digest} does not match its digest.`);
-    return this.through(manifest, mediaType);
+    return this.through(await readBlobManifest(extent, digest), mediaType);
   }
 
   async through(parsed: ParsedManifest, listedType: string): Promise<Manifest> {
@@ -113,7 +88,7 @@ class Walk {
   }
 
   private async locate({ digest, size }: Descriptor): Promise<Extent | undefined> {
-    const extent = await this.layout(`blobs/${digest.replace(':', '/')}`);
+    const extent = await this.layout(blobPath(digest));
     if (extent && extent.size !== size) throw damaged(`${digest} has ${extent.size} bytes, not ${size}.`);
     return extent;
   }
@@ -122,31 +97,12 @@ class Walk {
 async function readIndex(layout: Layout): Promise<ParsedManifest> {
   const extent = await layout('index.json');
   if (extent) return readManifest(extent, 'index.json');
-  const cause = (await layout('manifest.json'))
-    ? "This is in Docker's older format"
-    : 'There is no index.json';
   const mend =
-    'Export it with "docker buildx build --output type=oci,dest=FILE", or "docker save" of Docker 25 or later.';
-  throw new ImageError('invalid_image', `${cause}, so it is no OCI image layout. ${mend}`);
-}
-
-async function readManifest(extent: Extent, name: string): Promise<ParsedManifest> {
-  if (extent.size > MAX_MANIFEST_BYTES) throw damaged(`${name} is over the 4 MiB that a manifest may have.`);
-  const bytes = await buffer(bytesOf(extent));
-  const text = bytes.toString();
-  const json = isUtf8(bytes) ? jsonIn(text) : undefined;
-  if (json === undefined) throw damaged(`${name} is not JSON in UTF-8.`);
-  const { data, error } = manifestSchema.safeParse(json);
-  if (error) throw damaged(`${name} is malformed: ${describeIssues(error, 'it')[0]}`);
-  return { ...data, text, digest: `sha256:${hash('sha256', bytes)}` };
-}
-
-function jsonIn(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+    'Write it with "docker save", not "docker export", or with "docker buildx build --output type=oci,dest=FILE".';
+  throw new ImageError(
+    'invalid_image',
+    `There is no index.json or manifest.json, so it is no image. ${mend}`,
+  );
 }
 
 /** The entries of one image, which is listed once for each of its names. */
@@ -155,7 +111,7 @@ function choose(listed: readonly Descriptor[], wanted?: string): [Descriptor, ..
     (each) => wanted === undefined || [each.digest, tagOf(each), ...namesOf(each)].includes(wanted),
   );
   if (first && others.every(({ digest }) => digest === first.digest)) return [first, ...others];
-  if (listed.length === 0) throw damaged('index.json lists no image.');
+  if (listed.length === 0) throw damaged('The layout lists no image.');
   const cause = first ? 'The layout holds several images.' : `The layout has no image ${quoted(wanted)}.`;
   const choices = listed.slice(0, 20).map((each) => namesOf(each).at(-1) ?? each.digest);
   throw new ImageError('invalid_argument', `${cause} Pass --image with one of: ${choices.join(', ')}.`);

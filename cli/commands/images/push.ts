@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { distinct } from '../../../shared/base/collections.ts';
+import { asOciLayout } from '../../images/docker-save.ts';
 import { readImage } from '../../images/image.ts';
 import { withLayout } from '../../images/layout.ts';
 import { type BlobProgress, type Pushed, pushImage } from '../../images/push.ts';
@@ -24,7 +25,10 @@ export function addPush(group: Command, terminal: Terminal): void {
   group
     .command('push')
     .description('Push an image, with all its platforms. It needs no Docker.')
-    .argument('<source>', 'an OCI image layout: a folder, a .tar or a .tar.gz')
+    .argument(
+      '<source>',
+      'what "docker save" wrote, or an OCI layout: a folder, a .tar, a .tar.gz, or - for standard input',
+    )
     .argument(
       '<repository[:tag]>',
       "such as acme/agent:1.0.0 (default tag: the layout's own)",
@@ -35,7 +39,8 @@ export function addPush(group: Command, terminal: Terminal): void {
     .option('--move-tag', 'let a tag that names another image move to this one')
     .action((source: string, destination: Destination, flags: Flags, command: Command) =>
       withLayout(source, async (layout) => {
-        const image = await readImage(layout, flags.image);
+        const warn = (message: string): void => terminal.note(`warning: ${message}`);
+        const image = await readImage(await asOciLayout(layout, warn), flags.image);
         const given = distinct([...destination.tags, ...(flags.tag ?? [])]);
         const tags = given.length > 0 ? given : image.tags;
         if (tags.length === 0) {

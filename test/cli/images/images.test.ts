@@ -111,7 +111,8 @@ describe('images push', () => {
       'must be a SHA-256',
       (files) => files.set('index.json', files.get('index.json').replace('sha256:', '../')),
     ],
-    ["Docker's older format", (files) => files.set('manifest.json', '[]').delete('index.json')],
+    ['lists no image', (files) => files.set('manifest.json', '[]').delete('index.json')],
+    ['not "docker export"', (files) => files.delete('index.json')],
   ])('puts no image when it finds: %s', async (words, damage) => {
     const registry = await registryServer();
     const { layout, platforms } = twoPlatforms();
