@@ -1,7 +1,13 @@
+import { holdQuery } from '../shared/api/holds.ts';
+import { revenueQuery } from '../shared/api/money.ts';
 import { eventQuery, recordQuery, summaryQuery } from '../shared/api/records.ts';
 import { subscriptionQuery } from '../shared/api/subscriptions.ts';
+import { eventLookup } from '../shared/api/voids.ts';
+import { listHolds } from '../shared/billing/metering/correct/holds.ts';
+import { lookUpEvent } from '../shared/billing/metering/explain/event.ts';
 import { listRecordEvents } from '../shared/billing/metering/explain/record-events.ts';
 import { getRecord, listRecords } from '../shared/billing/metering/explain/records.ts';
+import { listRevenue } from '../shared/billing/metering/explain/revenue.ts';
 import { summarize } from '../shared/billing/metering/explain/summary.ts';
 import { getSubscription, listSubscriptions } from '../shared/billing/subscriptions/listing.ts';
 import { viewOf } from '../shared/billing/subscriptions/view.ts';
@@ -19,6 +25,9 @@ export const handler: HttpHandler = httpHandler<'query'>(ports, {
   getSubscription: async (request) =>
     json(viewOf(ports.config, await getSubscription(ports, pathPart(request, 'id')), ports.clock.now())),
   summarizeUsage: async (request) => json(await summarize(ports, queryOf(request, summaryQuery))),
+  listHolds: async (request) => json(await listHolds(ports, queryOf(request, holdQuery))),
+  getEvent: async (request) => json(await lookUpEvent(ports, queryOf(request, eventLookup))),
+  listRevenue: async (request) => json(await listRevenue(ports, queryOf(request, revenueQuery))),
   listRecords: async (request) => json(await listRecords(ports, queryOf(request, recordQuery))),
   getRecord: async (request) => json(await getRecord(ports, pathPart(request, 'id'))),
   listRecordEvents: async (request) =>

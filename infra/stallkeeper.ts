@@ -100,7 +100,20 @@ export class Stallkeeper extends Construct {
     return this.api.grantInvoke(grantee, (route) => route === ROUTES.claimRegistration);
   }
 
-  /** Claiming registrations, adopting buyers and resolving records. It can change what is billed. */
+  /** Pausing billing and releasing holds. */
+  grantHold(grantee: IGrantable): Grant {
+    return this.api.grantInvoke(
+      grantee,
+      (route) => route === ROUTES.pauseBilling || route === ROUTES.releaseHold,
+    );
+  }
+
+  /** Voiding usage events. */
+  grantVoid(grantee: IGrantable): Grant {
+    return this.api.grantInvoke(grantee, (route) => route === ROUTES.voidUsage);
+  }
+
+  /** Claims, adoptions, reassignments, statements, voids, holds and resolutions. It can change what is billed. */
   grantManage(grantee: IGrantable): Grant {
     return this.api.grantInvoke(grantee, ({ servedBy }) => servedBy === 'manage');
   }
@@ -146,6 +159,11 @@ export class Stallkeeper extends Construct {
   /** Records that will not be billed unless they are resolved. */
   metricRecordsUnbillable(options?: MetricOptions): Metric {
     return this.metric('RecordsUnbillable', options);
+  }
+
+  /** Ledgers with a hold that needs a person, and records unsent after an hour, counted in every run. */
+  metricUsageHeld(options?: MetricOptions): Metric {
+    return this.metric('UsageHeld', options);
   }
 
   /** Records that AWS may or may not have billed. */

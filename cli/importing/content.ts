@@ -68,7 +68,7 @@ export function readRow(row: Row, encoding: Encoding, options: ImportOptions): R
     id,
     customer: data.customer,
     dimension: data.dimension,
-    quantity: data.quantity,
+    quantity: data.quantity as string,
     timestamp: time === undefined ? undefined : isoTime(time),
     tags,
     product,

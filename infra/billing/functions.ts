@@ -17,10 +17,12 @@ export function createRouteFunctions(
       'PutItem',
       'BatchWriteItem',
     ),
-    manage: define('manage', 'Claims registrations, adopts buyers and resolves records.', HTTP_TIMEOUT)
-      .usesTable('GetItem', 'PutItem')
+    manage: define('manage', 'Claims, adopts, voids, pauses and resolves.', HTTP_TIMEOUT, 1024)
+      .usesTable('GetItem', 'BatchGetItem', 'Query', 'PutItem', 'BatchWriteItem', 'DeleteItem')
+      .readsLanes()
+      .sendsTo(queues.seal, 'SEAL_QUEUE_URL')
       .sendsTo(queues.lifecycle, 'LIFECYCLE_QUEUE_URL'),
-    query: define('query', 'Reads subscriptions, summaries and records.', HTTP_TIMEOUT, 1024)
+    query: define('query', 'Reads subscriptions, usage, holds and revenue.', HTTP_TIMEOUT, 1024)
       .usesTable('GetItem', 'BatchGetItem', 'Query')
       .readsLanes(),
   };
@@ -39,7 +41,8 @@ export function createBackgroundFunctions(
       .sendsTo(queues.seal, 'SEAL_QUEUE_URL')
       .runsAt({ minute: '0/5' }),
     seal: define('seal', 'Freezes closed hours into records.', queues.seal.consumerTimeout, 1024)
-      .usesTable('GetItem', 'Query', 'PutItem', 'DeleteItem')
+      .usesTable('GetItem', 'BatchGetItem', 'Query', 'PutItem', 'BatchWriteItem', 'DeleteItem')
+      .announces()
       .consumes(queues.seal, 20),
     // A minute behind the dispatcher, so that it finds what was just sealed.
     send: define('send', 'Sends records to BatchMeterUsage.', SCHEDULED_TIMEOUT, 1024)

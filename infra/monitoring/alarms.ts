@@ -62,7 +62,12 @@ function billingRules({ count, queues, apiErrors }: Watched): AlarmRule[] {
     {
       title: 'Unbillable usage',
       harm: 'Accepted usage will not be billed. You lose its revenue unless you resolve its record.',
-      metric: count('RecordsUnbillable'),
+      metric: count('RecordsUnsettled'),
+    },
+    {
+      title: 'Usage held',
+      harm: 'An hour is above a limit, or usage has waited over an hour. You are paid late, or never if the buyer leaves first.',
+      metric: count('UsageHeld'),
     },
     {
       title: 'Unconfirmed usage',

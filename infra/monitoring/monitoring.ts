@@ -59,7 +59,10 @@ function graphsOf({ count, queues, publishingQueues, apiErrors }: Watched): Grap
   return [
     graph('Usage events', counts('EventsAccepted', 'EventsRejected')),
     graph('Records', counts('SubscriptionsDispatched', 'RecordsSealed', 'RecordsBilled')),
-    graph('Revenue at risk', counts('RecordsNearDeadline', 'RecordsUnbillable', 'RecordsUnconfirmed')),
+    graph(
+      'Revenue at risk',
+      counts('UsageHeld', 'RecordsNearDeadline', 'RecordsUnsettled', 'RecordsUnconfirmed'),
+    ),
     graph('Sending', counts('SendRuns', 'MeteringCalls', 'MeteringCallsFailed')),
     graph('Registrations', counts('RegistrationsSucceeded', 'RegistrationsFailed')),
     graph(

@@ -1,3 +1,4 @@
+import type { HoldView } from './holds.ts';
 import type { PublicationView } from './publications.ts';
 import type { RecordView } from './records.ts';
 import type { SubscriptionEventType } from './subscription-states.ts';
@@ -15,6 +16,12 @@ export interface SubscriptionEventDetail {
 
 export interface UsageEventDetail extends SubscriptionEventDetail {
   readonly record: RecordView;
+}
+
+/** Usage waits for a hold to lift, or else its record is over an hour old and AWS has not taken it. */
+export interface HoldEventDetail extends SubscriptionEventDetail {
+  readonly hold?: HoldView;
+  readonly record?: RecordView;
 }
 
 export interface PublicationEventDetail {
@@ -72,10 +79,14 @@ export interface SecurityReportEventDetail {
 /** An event on the outgoing bus. More types may be added. */
 export type StallkeeperEvent = { readonly source: typeof EVENT_SOURCE } & (
   | { readonly 'detail-type': SubscriptionEventType; readonly detail: SubscriptionEventDetail }
-  | { readonly 'detail-type': 'Usage Unbillable' | 'Usage Unconfirmed'; readonly detail: UsageEventDetail }
   | { readonly 'detail-type': 'Renewal Upcoming'; readonly detail: RenewalEventDetail }
   | { readonly 'detail-type': 'Disbursement Paused'; readonly detail: DisbursementEventDetail }
   | { readonly 'detail-type': 'Security Report Created'; readonly detail: SecurityReportEventDetail }
+  | {
+      readonly 'detail-type': 'Usage Unbillable' | 'Usage Unconfirmed' | 'Usage Credited';
+      readonly detail: UsageEventDetail;
+    }
+  | { readonly 'detail-type': 'Usage Held'; readonly detail: HoldEventDetail }
   | {
       readonly 'detail-type': `Publication ${'Succeeded' | 'Validated' | 'Failed' | 'Cancelled'}`;
       readonly detail: PublicationEventDetail;

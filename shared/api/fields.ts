@@ -5,7 +5,7 @@ import { parseTime } from '../base/time.ts';
 
 const QUANTITY_MENDS: Record<QuantityFault, string> = {
   malformed: 'Give a number, or a decimal string such as "1.25".',
-  negative: 'It cannot be negative: AWS takes no corrections, so refund through AWS Marketplace instead.',
+  negative: 'It cannot be negative: to take usage back, void its event.',
   'too-precise': 'Round it to at most 6 decimal places.',
   'too-large': 'It can have at most 20 digits before the point.',
   inexact: 'A JSON number that large loses digits, so send it as a string.',
@@ -88,3 +88,6 @@ export interface List<Item> {
   /** Absent on the last page. A page before that can be short, or empty. */
   readonly cursor?: string;
 }
+
+export const noteInput = described('Why. It is kept with your IAM identity.', label(1000));
+export const signatureOutput = z.object({ by: z.string(), note: z.string(), at: timeOutput });

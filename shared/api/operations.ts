@@ -15,6 +15,8 @@ import {
 } from './catalog.ts';
 import { described } from './fields.ts';
 import { healthView, redriveRequest, redriveView } from './health.ts';
+import { holdQuery, holdView, pauseRequest, releaseRequest } from './holds.ts';
+import { revenueQuery, revenueView } from './money.ts';
 import {
   planRequest,
   planView,
@@ -34,8 +36,16 @@ import {
   summaryView,
 } from './records.ts';
 import type { RouteName } from './routes.ts';
-import { adoptRequest, claimRequest, subscriptionQuery, subscriptionView } from './subscriptions.ts';
+import {
+  adoptRequest,
+  claimRequest,
+  reassignRequest,
+  statementRequest,
+  subscriptionQuery,
+  subscriptionView,
+} from './subscriptions.ts';
 import { cloudEvent, MAX_EVENTS, nativeEvent, usageResult } from './usage.ts';
+import { eventFateView, eventLookup, voidRequest, voidView } from './voids.ts';
 
 const batchOf = (event: z.ZodMiniType): z.ZodMiniType => z.array(event).check(z.maxLength(MAX_EVENTS));
 const listOf = (item: z.ZodMiniType): z.ZodMiniType =>
@@ -50,6 +60,17 @@ export const SCHEMAS = {
   Claim: claimRequest,
   Adoption: adoptRequest,
   Resolution: resolveRequest,
+  Reassignment: reassignRequest,
+  Statement: statementRequest,
+  VoidRequest: voidRequest,
+  Void: voidView,
+  EventFate: eventFateView,
+  Pause: pauseRequest,
+  Release: releaseRequest,
+  Hold: holdView,
+  HoldList: listOf(holdView),
+  Revenue: revenueView,
+  RevenueList: listOf(revenueView),
   Subscription: subscriptionView,
   SubscriptionList: listOf(subscriptionView),
   Summary: summaryView,
@@ -145,6 +166,55 @@ export const OPERATIONS: Record<RouteName, Operation> = {
     body: { [JSON_TYPE]: 'Resolution' },
     answers: { 200: ['The settled record.', 'Record'] },
     refusals: ['record_not_found', 'not_resolvable'],
+  },
+  reassignSubscription: {
+    summary: 'Give a subscription and its usage to another customer',
+    body: { [JSON_TYPE]: 'Reassignment' },
+    answers: { 200: ['The subscription.', 'Subscription'] },
+    refusals: ['subscription_not_found'],
+  },
+  stateEntitlements: {
+    summary: "State what a buyer's contract grants, where AWS does not say",
+    body: { [JSON_TYPE]: 'Statement' },
+    answers: { 200: ['The subscription.', 'Subscription'] },
+    refusals: ['subscription_not_found'],
+  },
+  voidUsage: {
+    summary: 'Void events by id, or by customer, dimension and time',
+    body: { [JSON_TYPE]: 'VoidRequest' },
+    answers: {
+      200: ['What was voided, or would be.', 'Void'],
+      202: ['A part is voided, and the rest will be.', 'Void'],
+    },
+    refusals: ['customer_not_found'],
+  },
+  pauseBilling: {
+    summary: 'Pause billing for one customer or for all',
+    body: { [JSON_TYPE]: 'Pause' },
+    answers: { 200: ['The pause, as a hold to release later.', 'Hold'] },
+    refusals: ['customer_not_found', 'too_many_pauses'],
+  },
+  releaseHold: {
+    summary: 'Let held usage be billed',
+    body: { [JSON_TYPE]: 'Release' },
+    answers: { 200: ['The released hold.', 'Hold'] },
+    refusals: ['hold_not_found', 'not_releasable'],
+  },
+  listHolds: {
+    summary: 'List the open holds',
+    query: holdQuery,
+    answers: { 200: ['A page of holds, pauses first.', 'HoldList'] },
+  },
+  getEvent: {
+    summary: 'Show what became of one event',
+    query: eventLookup,
+    answers: { 200: ['The event.', 'EventFate'] },
+    refusals: ['event_not_found'],
+  },
+  listRevenue: {
+    summary: 'Estimate revenue by customer, dimension and day',
+    query: revenueQuery,
+    answers: { 200: ['A page of amounts.', 'RevenueList'] },
   },
   listSubscriptions: {
     summary: 'List subscriptions',

@@ -6,9 +6,12 @@ import {
   described,
   label,
   listQuery,
+  noteInput,
+  signatureOutput,
   timeInput,
   timeOutput,
 } from './fields.ts';
+import { moneyOutput, worth } from './money.ts';
 import { REASONS, RECORD_STATUSES, RESOLUTIONS } from './record-states.ts';
 
 const reason = z.enum(Object.keys(REASONS) as (keyof typeof REASONS)[]);
@@ -39,14 +42,42 @@ export const recordView = z.object({
   amount: described('The event units that its status speaks of.', decimalOutput),
   takes: described(
     'The event units that it took from each hour, and the part of them that was covered.',
-    z.array(z.object({ hour: timeOutput, amount: decimalOutput, covered: decimalOutput })),
+    z.array(
+      z.object({
+        hour: timeOutput,
+        subscription: described(
+          "Another than the record's, for usage of a licence that was renewed.",
+          z.string(),
+        ),
+        amount: decimalOutput,
+        covered: decimalOutput,
+        coveredBy: z.object({
+          entitlement: decimalOutput,
+          included: decimalOutput,
+          free_trial: decimalOutput,
+        }),
+        voided: described('Not a part of amount.', decimalOutput),
+        per: described(
+          'The event units in one billed unit, when its events were accepted.',
+          z.nullable(z.int()),
+        ),
+        released: described('Who let it be billed above a limit.', z.nullable(signatureOutput)),
+      }),
+    ),
   ),
   reclaims: described(
     'Earlier records that were never billed, whose usage it took over.',
     z.array(z.object({ record: z.string(), amount: decimalOutput })),
   ),
   carriedIn: decimalOutput,
+  adjustment: described('What credits, voids and late news added or, if negative, took off.', moneyOutput),
+  creditUsed: described('The part of the adjustment that was set against a credit.', decimalOutput),
   carriedOut: decimalOutput,
+  charged: described(
+    'False for a trial and for a dimension that the agreement does not price. Null if it is never sent.',
+    z.nullable(z.boolean()),
+  ),
+  worth: described('Of its amount.', worth),
   attempts: z.int(),
   answer: described(
     "AWS's latest answer.",
@@ -68,8 +99,10 @@ export const eventView = z.object({
   dimension: z.string(),
   quantity: decimalOutput,
   timestamp: timeOutput,
+  key: z.optional(described('For a unique dimension. Its quantity then reads 1.', z.string())),
   tags: described('As given.', tags),
   receivedAt: timeOutput,
+  voided: z.nullable(signatureOutput),
 });
 export type EventView = z.output<typeof eventView>;
 
@@ -85,6 +118,17 @@ export const summaryView = z.object({
   covered: decimalOutput,
   unconfirmed: decimalOutput,
   unbillable: decimalOutput,
+  voided: described('Left out of accepted.', decimalOutput),
+  credit: described('What AWS took beyond what is owed. Later usage is set against it.', decimalOutput),
+  refunded: described('Credit that was paid back.', decimalOutput),
+  worth: z.object({
+    billed: worth,
+    pending: worth,
+    unconfirmed: worth,
+    unbillable: worth,
+    credit: worth,
+    refunded: worth,
+  }),
   reasons: described(
     'Why usage is not billed.',
     z.array(
@@ -115,6 +159,7 @@ export const recordQuery = listQuery({
   ...scope,
   status: z.optional(oneOf(RECORD_STATUSES)),
   dimension: z.optional(label(255)),
+  unsettled: z.optional(described('Only those that wait for a person to resolve them.', oneOf(['true']))),
   order: z.optional(
     described(
       "With customer or subscription: the order of each dimension's records.",
@@ -128,6 +173,6 @@ export const eventQuery = listQuery({});
 
 export const resolveRequest = exactObject({
   action: oneOf(RESOLUTIONS),
-  note: described('Why. It stays on the record.', label(1000)),
+  note: noteInput,
 });
 export type Resolving = z.output<typeof resolveRequest>;

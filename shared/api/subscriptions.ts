@@ -2,10 +2,13 @@ import * as z from 'zod/mini';
 import { exactObject, expected, oneOf, patterned } from '../base/input/schema.ts';
 import {
   customerInput,
+  decimalOutput,
   described,
   label,
   listQuery,
+  noteInput,
   quantityInput,
+  signatureOutput,
   timeInput,
   timeOutput,
 } from './fields.ts';
@@ -25,6 +28,7 @@ export const subscriptionView = z.object({
   customerIdentifier: text,
   agreementId: text,
   freeTrial: z.boolean(),
+  resale: described('A reseller made the sale, so its prices and terms cannot be read.', z.boolean()),
   advisory: described('AWS suspects fraud or a closed account.', z.boolean()),
   entitlements: z.array(
     z.object({
@@ -36,6 +40,19 @@ export const subscriptionView = z.object({
   unpricedDimensions: described(
     'Metered dimensions that the agreement does not price. AWS accepts their usage and never charges it.',
     z.array(z.string()),
+  ),
+  statements: described(
+    'What operators have stated of its entitlements, oldest first.',
+    z.array(
+      z.object({
+        from: timeOutput,
+        entitlements: z.array(z.object({ dimension: z.string(), value: decimalOutput })),
+        ...signatureOutput.shape,
+      }),
+    ),
+  ),
+  reassignments: z.array(
+    z.object({ customer: z.string(), previousCustomer: text, ...signatureOutput.shape }),
   ),
   contact: described(
     'What the built-in form took.',
@@ -69,6 +86,29 @@ export const adoptRequest = exactObject({
   ),
 });
 export type Adopting = z.output<typeof adoptRequest>;
+
+export const reassignRequest = exactObject({
+  customer: described('Your own id for the buyer that it really belongs to.', customerInput),
+  note: noteInput,
+});
+export type Reassigning = z.output<typeof reassignRequest>;
+
+const MAX_ENTITLEMENTS = 200;
+
+export const statementRequest = exactObject({
+  entitlements: described(
+    'All that the contract grants, in billed units. Empty if there is no contract.',
+    z
+      .array(
+        exactObject({ dimension: label(100), value: quantityInput }),
+        expected('a list, such as [{ "dimension": "users", "value": 10 }]'),
+      )
+      .check(z.maxLength(MAX_ENTITLEMENTS, `holds more than ${MAX_ENTITLEMENTS}.`)),
+  ),
+  from: described('It holds from then until a later term begins, or AWS reports a change.', timeInput),
+  note: noteInput,
+});
+export type Stating = z.output<typeof statementRequest>;
 
 export const subscriptionQuery = listQuery({
   customer: z.optional(described('A claimed id or an AWS account id.', customerInput)),

@@ -7,13 +7,40 @@ const MAX_TAG_LENGTH = 10_000;
 
 const tagValue = expected(`text of up to ${MAX_TAG_LENGTH} characters`);
 
+/** JSON.parse has changed the digits of a longer one, and the usage would be billed to another tag. */
+const exactNumber = z
+  .number()
+  .check(
+    z.refine(
+      (value) =>
+        Number.isSafeInteger(value) || (!Number.isInteger(value) && Number(value.toPrecision(15)) === value),
+      'is a number too long for JSON to carry exactly. Send it as a string.',
+    ),
+  );
+
+const measure = {
+  quantity: z.nullish(described('Needed, except for a dimension with aggregate: unique.', quantityInput)),
+  key: z.nullish(described('In place of quantity, for a dimension with aggregate: unique.', label(256))),
+};
+
+const hasOneMeasure = z.superRefine<{ quantity?: unknown; key?: unknown }>(({ quantity, key }, context) => {
+  if (Boolean(quantity) !== Boolean(key)) return;
+  const message = key
+    ? 'cannot go with key. Give one of them.'
+    : 'is missing. Give a number, or a decimal string such as "1.25".';
+  context.addIssue({ code: 'custom', path: ['quantity'], input: quantity, message });
+});
+
 /** Many serializers write null for a field that was left out. */
 const extras = {
   tags: z.nullish(
     z.record(
       z.string(),
       z.nullable(
-        z.union([z.string().check(z.maxLength(MAX_TAG_LENGTH, tagValue)), z.number(), z.boolean()], tagValue),
+        z.union(
+          [z.string().check(z.maxLength(MAX_TAG_LENGTH, tagValue)), exactNumber, z.boolean()],
+          tagValue,
+        ),
       ),
       expected('an object of tag values by key'),
     ),
@@ -26,10 +53,10 @@ export const nativeEvent = exactObject({
   id: described('Unique across the deployment.', label(256)),
   customer: described("The claimed id, or the buyer's AWS account id.", customerInput),
   dimension: label(255),
-  quantity: quantityInput,
+  ...measure,
   timestamp: z.nullish(timeInput),
   ...extras,
-});
+}).check(hasOneMeasure);
 
 export const cloudEvent = z.object({
   specversion: z.literal('1.0', expected('"1.0"')),
@@ -38,7 +65,7 @@ export const cloudEvent = z.object({
   type: described('The dimension.', label(255)),
   subject: described('The customer.', customerInput),
   time: z.nullish(timeInput),
-  data: z.object({ quantity: quantityInput, ...extras }, expected('an object with a quantity')),
+  data: z.object({ ...measure, ...extras }, expected('an object with a quantity')).check(hasOneMeasure),
 });
 
 export const REJECTION_CODES = [

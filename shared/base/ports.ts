@@ -30,6 +30,8 @@ export type MetricName =
   | 'RecordsBilled'
   | 'RecordsUnbillable'
   | 'RecordsUnconfirmed'
+  | 'RecordsUnsettled'
+  | 'UsageHeld'
   | 'RecordsNearDeadline'
   | 'MeteringCalls'
   | 'MeteringCallsFailed'

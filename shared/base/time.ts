@@ -39,3 +39,20 @@ export function parseTime(text: string): number | 'no-zone' | 'malformed' {
   const milliseconds = fraction.padEnd(3, '0').slice(0, 3);
   return Date.parse(`${date}T${minute}:${second}.${milliseconds}${utc ? 'Z' : `${hours}:${minutes}`}`);
 }
+
+export function dayOf(time: number): number {
+  return Math.floor(time / DAY) * DAY;
+}
+
+export function monthOf(time: number): number {
+  const date = new Date(time);
+  return Date.UTC(date.getUTCFullYear(), date.getUTCMonth());
+}
+
+/** The same day and time so many months on. In a month that is too short for it, the last day. */
+export function addMonths(time: number, months: number): number {
+  const date = new Date(time);
+  const [year, month] = [date.getUTCFullYear(), date.getUTCMonth() + months];
+  const lastDay = Date.UTC(year, month + 1, 0);
+  return Math.min(Date.UTC(year, month, date.getUTCDate()), lastDay) + (time - dayOf(time));
+}

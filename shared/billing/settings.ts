@@ -1,19 +1,30 @@
 import * as z from 'zod/mini';
 import { exactObject, expected, oneOf, patterned, wholeNumber } from '../base/input/schema.ts';
+import { parseQuantity } from '../base/quantity.ts';
 
 const MAX_DIMENSIONS = 200;
 const MAX_TAG_KEYS = 5;
 
 const flag = z.boolean(expected('true or false'));
+const numberFrom = (least: number): z.ZodMiniNumber<number> => {
+  const message = expected(`a number of at least ${least}, with at most 6 decimal places`);
+  return z
+    .number(message)
+    .check(z.refine((value) => value >= least && typeof parseQuantity(value) === 'bigint', message));
+};
 const dimensionKey = patterned(
   /^[\w.-]{1,100}$/,
   'a dimension key of up to 100 ASCII letters, digits and _ . -',
 );
 
 const dimension = exactObject({
-  aggregate: z._default(oneOf(['sum', 'max']), 'sum'),
+  aggregate: z._default(oneOf(['sum', 'max', 'level', 'unique']), 'sum'),
+  period: z.optional(oneOf(['hour', 'day', 'month'])),
   per: z._default(wholeNumber(1, Number.MAX_SAFE_INTEGER), 1),
+  included: z.optional(numberFrom(0)),
   overageOf: z.optional(dimensionKey),
+  overagePeriod: z.optional(oneOf(['term', 'month'])),
+  holdAbove: z.optional(numberFrom(0)),
 });
 
 const signupUrl = z.string(expected('a URL')).check(
@@ -43,6 +54,7 @@ const product = exactObject({
     ),
     false,
   ),
+  holdSpikes: z.optional(numberFrom(1)),
   tagKeys: z._default(
     z
       .array(
@@ -81,6 +93,7 @@ export const billingSettings = exactObject({
   graceMinutes: z._default(wholeNumber(0, 120), 10),
   lastHourWaitMinutes: z._default(wholeNumber(0, 45), 30),
   eventRetentionDays: z._default(wholeNumber(45, 3650), 400),
+  idRetentionDays: z.optional(wholeNumber(45, 3650)),
 });
 
 export type BillingConfig = z.output<typeof billingSettings>;
@@ -90,12 +103,23 @@ export type IdentityMode = Product['identity'];
 
 /** How one dimension is metered. */
 export interface DimensionInput {
-  /** How an hour's events combine. @default 'sum' */
-  readonly aggregate?: 'sum' | 'max';
+  /**
+   * How events combine: added up, their highest, the highest level that stood, or the number of distinct keys.
+   * @default 'sum'
+   */
+  readonly aggregate?: 'sum' | 'max' | 'level' | 'unique';
+  /** The stretch of time that is billed once. Not for a sum. @default 'hour' */
+  readonly period?: 'hour' | 'day' | 'month';
+  /** Billed units that are free: in every month for a sum, in every period otherwise. @default 0 */
+  readonly included?: number;
   /** Event units in one billed unit. @default 1 */
   readonly per?: number;
   /** The contract entitlement that covers this dimension; only the excess is billed. */
   readonly overageOf?: string;
+  /** How long a sum's entitlement lasts before the count starts again. @default 'term' */
+  readonly overagePeriod?: 'term' | 'month';
+  /** An hour that would bill more billed units than this waits for a person. @default - no limit */
+  readonly holdAbove?: number;
 }
 
 /** One SaaS product on AWS Marketplace. */
@@ -118,6 +142,8 @@ export interface ProductInput {
   readonly reportIdleHours?: boolean;
   /** Whether to subscribe to AWS's older SNS topics too: to both, or to the one named. @default false */
   readonly legacySns?: boolean | 'subscription' | 'entitlement';
+  /** An hour above this many times the customer's highest of the last 14 days waits for a person. @default - no limit */
+  readonly holdSpikes?: number;
   /** The tag keys that events may carry, up to 5. @default [] */
   readonly tagKeys?: readonly string[];
   /** The metered dimensions, by their key in the listing. @default {} */
@@ -131,13 +157,30 @@ export interface BillingInput {
   readonly graceMinutes?: number;
   /** How much of a subscription's last hour is left to stragglers. @default 30 */
   readonly lastHourWaitMinutes?: number;
-  /** How long single events and their ids are kept. Records never expire. @default 400 */
+  /** How long single events are kept. Records never expire. @default 400 */
   readonly eventRetentionDays?: number;
+  /** How long an event's id is remembered, so that a repeat counts once. @default - eventRetentionDays */
+  readonly idRetentionDays?: number;
 }
 
 /** The faults that no single value shows. */
 export function clashesAmong(products: readonly Product[]): string[] {
-  return [...findRepeats(products), ...findLicensesOnSns(products)];
+  return [...findRepeats(products), ...findLicensesOnSns(products), ...findIdleKeys(products)];
+}
+
+/** A key that would be ignored is a misunderstanding that ends in a wrong bill. */
+function findIdleKeys(products: readonly Product[]): string[] {
+  return products.flatMap(({ dimensions }, index) =>
+    Object.entries(dimensions).flatMap(([key, { aggregate, period, overageOf, overagePeriod }]) => {
+      const isSum = aggregate === 'sum';
+      const faults = [
+        isSum && period && 'period is not for a sum, which adds up the same over any period. Remove it.',
+        overagePeriod && !overageOf && 'overagePeriod needs overageOf. Name the entitlement, or remove it.',
+        overagePeriod && !isSum && `overagePeriod is only for a sum. For "${aggregate}", set period.`,
+      ];
+      return faults.flatMap((fault) => (fault ? `products[${index}].dimensions.${key}.${fault}` : []));
+    }),
+  );
 }
 
 function findRepeats(products: readonly Product[]): string[] {

@@ -85,7 +85,7 @@ describe.each([
   });
 
   it('refuses an item of a later format rather than misread it', async () => {
-    const Item = { pk: { S: 'future' }, sk: { S: 'a' }, format: { N: '2' }, data: { S: '1' } };
+    const Item = { pk: { S: 'future' }, sk: { S: 'a' }, format: { N: '3' }, data: { S: '1' } };
     await client.send(new PutItemCommand({ TableName: 'table', Item }));
     await expect(table.get({ pk: 'future', sk: 'a' })).rejects.toThrow('Deploy a newer release');
   });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { memoized } from '../../shared/base/collections.ts';
-import { SHARDS } from '../../shared/billing/metering/ledger/entries.ts';
+import { SHARDS } from '../../shared/billing/metering/events/event.ts';
 import { bundle } from './bundling.ts';
 import { atMost, row } from './rows.ts';
 import { assertBilled, dueFor, sellerWith, times } from './seller.ts';

@@ -79,8 +79,9 @@ it("describes the sandbox's real answers on every billing route, and the API pag
   const adoption = { product: 'exact', accountId, licenseArn, billFrom: '2026-12-18T10:00:00Z' };
   await call('adoptSubscription', 200, { body: adoption });
   await shop.advance(80);
-  await shop.usage({ id: 'late', customer: accountId, dimension: 'storage_gb', quantity: 1.5 });
   await shop.advance(25 * 60, { skipSchedules: true });
+  const late = { id: 'late', customer: accountId, dimension: 'storage_gb', quantity: 1.5 };
+  await shop.usage({ ...late, timestamp: '2026-12-18T11:20:00Z' });
   await shop.advance(10);
 
   await call('listSubscriptions', 200, { query: '?limit=1' });
@@ -96,6 +97,18 @@ it("describes the sandbox's real answers on every billing route, and the API pag
   const writeOff = { action: 'write-off', note: 'Too late.' };
   await call('resolveRecord', 200, { id: dropped.id, body: writeOff });
   await call('resolveRecord', 409, { id: billed.id, body: writeOff });
+
+  const note = 'A mistake.';
+  await call('listRevenue', 200);
+  await call('voidUsage', 200, { body: { events: [{ id: 'evt-1' }], note, dryRun: true } });
+  await call('getEvent', 200, { query: '?id=evt-1' });
+  await call('getEvent', 404, { query: '?id=absent' });
+  const pause = await call('pauseBilling', 200, { body: { note } });
+  await call('listHolds', 200);
+  await call('releaseHold', 200, { id: pause.body.id, body: { note } });
+  const statement = { entitlements: [], from: '2026-12-18T10:00:00Z', note };
+  await call('stateEntitlements', 200, { id: claimed.body.id, body: statement });
+  await call('reassignSubscription', 200, { id: claimed.body.id, body: { customer: 'tenant-2', note } });
 
   expect((await call('getHealth', 200)).body.lastAnswer.code).toBe('Success');
   await call('redrive', 200, { body: { queue: 'usage', dryRun: true } });

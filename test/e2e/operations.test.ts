@@ -112,6 +112,24 @@ test('a reply is lost, and the window shuts', async () => {
   expect(await breachedBy(() => skipThenRun(25 * 60))).toContain('unconfirmed-usage');
 });
 
+test('unbillable usage keeps its alarm on until someone settles it', async () => {
+  expect(await breachedBy(() => shop.advance(10))).toContain('unbillable-usage');
+  for (const { id } of (await shop.get('/v1/records?unsettled=true')).items)
+    await shop.post(`/v1/records/${id}/resolve`, { action: 'write-off', note: 'Lost.' });
+  expect(await breachedBy(() => shop.advance(10))).toEqual([]);
+});
+
+test('usage is held for over an hour', async () => {
+  const { body: pause } = await shop.post('/v1/holds', { customer: 'stays', note: 'Checking.' });
+  await use('paused');
+  expect(await breachedBy(() => shop.advance(10))).toEqual([]);
+  await skipThenRun(90);
+  expect(await breachedBy(() => skipThenRun(70))).toEqual(['usage-held']);
+  await shop.post(`/v1/holds/${pause.id}/release`, { note: 'It is right.' });
+  await shop.advance(10);
+  expect(await breachedBy(() => shop.advance(10))).toEqual([]);
+});
+
 test('a publication fails, and another waits behind the portal for a day', async () => {
   await shop.control('catalog/failures', { code: 'CLIENT_ERROR' });
   await shop.post('/v1/publications', { document: describing('Fails') });

@@ -373,7 +373,7 @@ describe('the service stack', () => {
   it.each([
     ['aws-marketplace:BatchMeterUsage', ['send']],
     ['aws-marketplace:ResolveCustomer', ['register']],
-    ['dynamodb:DeleteItem', ['seal']],
+    ['dynamodb:DeleteItem', ['manage', 'seal']],
     ['aws-marketplace:StartChangeSet', ['publish']],
     ['aws-marketplace:CancelChangeSet', ['publish']],
     ['aws-marketplace:TagResource', ['publish', 'catalog']],

@@ -26,11 +26,17 @@ const CATALOG_READS = 'listEntities getEntity listChangeSets getChangeSet listOf
 const GRANTS = [
   ['grantRecordUsage', 'recordUsage', ['Usage']],
   ['grantClaim', 'claimRegistration', []],
-  ['grantManage', 'claimRegistration adoptSubscription resolveRecord', []],
+  [
+    'grantManage',
+    'claimRegistration adoptSubscription resolveRecord reassignSubscription stateEntitlements voidUsage pauseBilling releaseHold',
+    [],
+  ],
+  ['grantVoid', 'voidUsage', []],
+  ['grantHold', 'pauseBilling releaseHold', []],
   ['grantOperate', 'getHealth redrive', []],
   [
     'grantRead',
-    `listSubscriptions getSubscription summarizeUsage listRecords getRecord listRecordEvents getHealth listPublications getPublication pull ${CATALOG_READS}`,
+    `listHolds getEvent listRevenue listSubscriptions getSubscription summarizeUsage listRecords getRecord listRecordEvents getHealth listPublications getPublication pull ${CATALOG_READS}`,
     [],
   ],
   [

@@ -1,117 +1,83 @@
 import { ingest } from '../../shared/billing/metering/ingest/ingest.ts';
-import { claim } from '../../shared/billing/registration/claim.ts';
-import { register } from '../../shared/billing/registration/register.ts';
+import { SPIKE } from './products.ts';
 
-const MINUTE = 60_000;
-const HOUR = 60 * MINUTE;
+const HOUR = 3_600_000;
 
-/** The buyers, and the seller's app that reports their usage and keeps its own books of what was acknowledged. */
+/** The seller's app, which reports usage and keeps its own list of what was acknowledged. */
 export class SellersApp {
-  buyers = [];
-  /** Events by id. */
+  /** By id: each event, and the settings of its dimension at each attempt to send it. */
+  sent = new Map();
+  /** By id, with the time of the answer. */
   acknowledged = new Map();
   #unanswered = [];
+  #givenUp = [];
   #answered = [];
-  #eventCount = 0;
 
-  constructor(aws, chaos, dice) {
-    Object.assign(this, { aws, chaos, dice });
-  }
-
-  buy() {
-    const { aws, dice } = this;
-    const product = dice.pick(aws.config.products);
-    const entitlements = product.dimensions.units.overageOf && { pack: dice.between(1, 40) };
-    const trialDays = dice.chance(0.15) ? 1 : undefined;
-    const purchase = aws.marketplace.purchase({ product: product.name, entitlements, trialDays });
-    this.buyers.push({
-      ...purchase,
-      product,
-      customer: `tenant-${this.buyers.length}`,
-      hasTrial: trialDays !== undefined,
-    });
-  }
-
-  /** Now and then a buyer renews, leaves or comes back. */
-  changeMind() {
-    const { aws, dice } = this;
-    const buyer = dice.pick(this.buyers);
-    if (!buyer.isClaimed) return;
-    if (buyer.hasLeft) {
-      const entitlements = buyer.product.dimensions.units.overageOf && { pack: 5 };
-      const { agreementId } = aws.marketplace.purchase({
-        product: buyer.product.name,
-        accountId: buyer.accountId,
-        entitlements,
-      });
-      Object.assign(buyer, { agreementId, hasLeft: false });
-    } else if (dice.chance(0.5)) {
-      aws.marketplace.cancel(buyer.agreementId);
-      Object.assign(buyer, { hasLeft: true, hasLostALicense: true });
-    } else {
-      buyer.agreementId = aws.marketplace.renew(buyer.agreementId).agreementId;
-      buyer.hasLostALicense ||= !aws.faults.settings.renewalKeepsLicense;
-    }
-  }
-
-  onboard() {
-    const newcomers = this.buyers.filter((buyer) => !buyer.isClaimed && !buyer.hasLeft);
-    return newcomers.map(async (buyer) => {
-      const { token } = this.aws.marketplace.token(buyer.agreementId);
-      const { code } = (await this.chaos.spawn((ports) => register(ports, token, false)))?.value ?? {};
-      buyer.isClaimed =
-        code && (await this.chaos.spawn((ports) => claim(ports, code, buyer.customer))) !== undefined;
-    });
+  constructor(aws, chaos, dice, buyers) {
+    Object.assign(this, { aws, chaos, dice, buyers });
   }
 
   /** Much of it is late and for one hour, where it meets the sealer. */
   report(busyHour) {
-    const events = Array.from({ length: this.dice.between(1, 3) }, () => this.#event(busyHour));
-    return this.#send(events);
+    return this.#send(Array.from({ length: this.dice.between(1, 3) }, () => this.#event(busyHour)));
   }
 
-  /** After no answer it sends again, sooner or later; a few requests it gives up, and some it sends twice. */
+  /** After no answer it sends again, sooner or later; a few requests wait until the end, and some it sends twice. */
   retry(isEager) {
     const { dice } = this;
     const due = this.#unanswered.splice(0).filter((events) => {
       if (isEager || dice.chance(0.5)) return true;
-      if (!dice.chance(0.1)) this.#unanswered.push(events);
+      (dice.chance(0.1) ? this.#givenUp : this.#unanswered).push(events);
       return false;
     });
-    if (!isEager && this.#answered.length > 0 && dice.chance(0.3)) due.push(dice.pick(this.#answered));
+    if (isEager) due.push(...this.#givenUp.splice(0));
+    else if (this.#answered.length > 0 && dice.chance(0.3)) due.push(dice.pick(this.#answered));
     return due.map((events) => this.#send(events));
   }
 
   #event(busyHour) {
-    const { aws, dice } = this;
-    const dimension = dice.chance(0.75) ? 'units' : 'seats';
+    const { aws, dice, buyers } = this;
+    const buyer = dice.pick([buyers.all[0], dice.pick(buyers.all)]);
+    const { dimensions } = buyers.productOf(buyer);
+    const dimension = dice.pick(['units', ...Object.keys(dimensions)]);
+    const { aggregate, holdAbove } = dimensions[dimension];
     const time = dice.pick([
       undefined,
+      undefined,
       busyHour,
-      busyHour,
-      busyHour,
+      busyHour + dice.between(0, HOUR),
       aws.clock.now() - dice.between(0, 30 * HOUR),
     ]);
-    return {
-      id: `event-${++this.#eventCount}`,
-      customer: dice.pick([this.buyers[0], dice.pick(this.buyers)]).customer,
+    const quantity = dice.chance(0.3)
+      ? `${dice.between(0, 9)}.${dice.between(1, 999_999)}`
+      : String(dice.between(0, 30));
+    const event = {
+      id: `event-${this.sent.size}`,
+      customer: buyer.customer,
       dimension,
-      quantity: dice.chance(0.3)
-        ? `${dice.between(0, 9)}.${dice.between(1, 999_999)}`
-        : String(dice.between(0, 30)),
+      ...(aggregate === 'unique'
+        ? { key: `user-${dice.between(1, 8)}` }
+        : { quantity: holdAbove && dice.chance(0.05) ? String(SPIKE) : quantity }),
       timestamp: time && new Date(time).toISOString(),
       tags: dice.chance(0.3) ? { team: dice.pick(['web', 'R&D']) } : undefined,
     };
+    this.sent.set(event.id, { event, buyer, settings: [] });
+    return event;
   }
 
   async #send(events) {
-    await this.aws.clock.sleep(this.dice.between(0, 1500));
-    const answer = await this.chaos.spawn((ports) => ingest(ports, { events }), 29_000);
+    const { aws, chaos, dice, buyers } = this;
+    await aws.clock.sleep(dice.between(0, 1500));
+    for (const { id, dimension } of events) {
+      const { buyer, settings } = this.sent.get(id);
+      settings.push(buyers.productOf(buyer).dimensions[dimension]);
+    }
+    const answer = await chaos.spawn((ports) => ingest(ports, { events }), 29_000);
     (answer ? this.#answered : this.#unanswered).push(events);
     for (const [index, { status }] of (answer?.value ?? []).entries()) {
-      if (status === 'conflict')
-        this.chaos.bugs.push(new Error(`${events[index].id} conflicts with itself.`));
-      if (status !== 'rejected') this.acknowledged.set(events[index].id, events[index]);
+      const { id } = events[index];
+      if (status === 'conflict') chaos.bugs.push(new Error(`${id} conflicts with itself.`));
+      if (status !== 'rejected' && !this.acknowledged.has(id)) this.acknowledged.set(id, aws.clock.now());
     }
   }
 }

@@ -1,46 +1,21 @@
-import { resolveRecord } from '../../shared/billing/metering/resolve.ts';
+import assert from 'node:assert/strict';
+import { seal } from '../../shared/billing/metering/seal/seal.ts';
 import { Publisher } from '../support/publisher.ts';
 import { seededRandom } from '../support/virtual-clock.ts';
+import { Buyers } from './buyers.ts';
 import { CALM, Chaos } from './chaos.ts';
 import { diceOf } from './dice.ts';
-import { judgeAnnouncements, judgeOutcome, judgeSafety } from './judge.ts';
+import { judgeAnnouncements, judgeBills, judgeSafety, judgeStatuses } from './judge.ts';
+import { Operator } from './operator.ts';
+import { PostOffice } from './post-office.ts';
+import { productFor, reconfigured } from './products.ts';
 import { ReleaseManager } from './release-manager.ts';
 import { SellersApp } from './sellers-app.ts';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
-const ROUNDS = 20;
-const NO_FAULTS = Object.fromEntries(
-  [
-    'throttle',
-    'unprocessed',
-    'lostReplies',
-    'serverErrors',
-    'accessDenied',
-    'lostEvents',
-    'repeatedEvents',
-    'shuffledEvents',
-  ].map((fault) => [fault, 0]),
-);
-
-function productFor(dice, name) {
-  const identity = dice.pick(['license', 'license', 'account', 'customer-identifier']);
-  return {
-    name,
-    productCode: `code-${name}`,
-    productId: `prod-${name}`,
-    identity,
-    legacySns: identity !== 'license' && dice.chance(0.5),
-    quantities: dice.pick(['whole', 'decimal']),
-    lateUsage: dice.chance(0.15) ? 'drop' : 'carry',
-    reportIdleHours: dice.chance(0.3),
-    tagKeys: ['team'],
-    dimensions: {
-      units: { per: dice.pick([1, 1, 7]), overageOf: dice.chance(0.15) ? 'pack' : undefined },
-      seats: { aggregate: 'max' },
-    },
-  };
-}
+const ROUNDS = 18;
+const API_FAULTS = ['throttle', 'unprocessed', 'lostReplies', 'serverErrors', 'accessDenied'];
 
 /** One seller's days, all of them decided by the seed. */
 class Simulation {
@@ -48,12 +23,16 @@ class Simulation {
     const dice = diceOf(seededRandom(-seed));
     const products = ['one', 'two'].slice(0, dice.between(1, 2)).map((name) => productFor(dice, name));
     const start =
-      Date.parse(dice.pick(['2026-12-10T00:00:00Z', '2026-12-30T18:00:00Z'])) + dice.between(0, 30 * HOUR);
+      Date.parse(dice.pick(['2026-12-10T00:00:00Z', '2026-12-30T18:00:00Z'])) +
+      dice.between(0, 30 * 3600) * 1000;
     const config = { products, graceMinutes: dice.pick([0, 10]) };
     this.dice = dice;
     this.aws = new Publisher({ config, now: new Date(start).toISOString(), seed });
     this.chaos = new Chaos(this.aws, dice);
-    this.app = new SellersApp(this.aws, this.chaos, dice);
+    this.buyers = new Buyers(this.aws, this.chaos, dice);
+    this.post = new PostOffice(this.aws, this.buyers, dice);
+    this.app = new SellersApp(this.aws, this.chaos, dice, this.buyers);
+    this.operator = new Operator(this.aws, this.chaos, dice, this.app, this.buyers);
     this.releases = new ReleaseManager(this.aws, this.chaos, dice);
     this.aws.faults.set({
       identicalResend: dice.pick(['Success', 'DuplicateRecord']),
@@ -61,70 +40,98 @@ class Simulation {
       tokensExpireOnUse: dice.chance(0.5),
       renewalKeepsLicense: dice.chance(0.5),
       activationDelayMinutes: dice.pick([0, 0, 90]),
+      endedDelayMinutes: dice.pick([0, 6]),
+      deprovisionDelayMinutes: dice.pick([0, 0, 70]),
+      entitlementsEmptyByLicense: dice.chance(0.3),
+      resolveCustomerOmits: dice.pick(['nothing', 'nothing', 'license', 'license-and-agreement']),
     });
   }
 
   async run() {
-    const { aws, app, dice } = this;
-    app.buy();
+    const { aws, buyers, dice, operator } = this;
+    buyers.buy();
     for (let round = 0; round < ROUNDS; round++) {
       if (round % 5 === 0) this.changeWeather();
-      if (app.buyers.length < 3 && dice.chance(0.1)) app.buy();
-      if (dice.chance(0.06)) app.changeMind();
+      if (buyers.all.length < 3 && dice.chance(0.08)) buyers.buy();
+      if (dice.chance(0.2)) buyers.changeMind();
+      if (dice.chance(0.04)) aws.reconfigure(reconfigured(dice, aws.config));
       await this.busyRound();
-      if (dice.chance(0.15)) judgeSafety(aws, app, await this.summaryByAccount());
+      operator.judgePause();
+      if (dice.chance(0.06)) await judgeSafety(this);
       this.pass(
         dice.chance(0.06) ? dice.between(24 * HOUR, 40 * HOUR) : dice.pick([5, 5, 20, 60, 60, 150]) * MINUTE,
       );
     }
 
     await this.recover();
-    const [summary, subscriptions] = [await aws.summary(), await aws.subscriptions()];
-    judgeSafety(aws, app, summary);
-    judgeOutcome(aws, app, summary, subscriptions);
-    judgeAnnouncements(aws, subscriptions, await aws.records());
+    const before = await this.judge();
+    // In calm weather, leaving loses nothing but a fraction.
+    buyers.leave();
+    await this.runCalmly([5, 30, 30, 30]);
+    this.bills = await this.judge();
+    for (const [name, { units }] of Object.entries(this.bills))
+      assert.ok(
+        units === before[name].units || this.mayLoseOnLeaving,
+        `${name}: ${units} were lost, and ${before[name].units} before the end.`,
+      );
     await this.releases.judge();
     if (this.chaos.bugs.length > 0) throw this.chaos.bugs[0];
   }
 
+  async judge() {
+    const { aws } = this;
+    const [subscriptions, holds] = [await aws.subscriptions(), await aws.holds()];
+    await judgeSafety(this);
+    const bills = await judgeBills(this);
+    judgeStatuses(this, subscriptions);
+    judgeAnnouncements(aws, subscriptions, await aws.records(), holds);
+    this.mayLoseOnLeaving ||= holds.length > 0;
+    return bills;
+  }
+
   changeWeather() {
-    const { aws, chaos, dice } = this;
+    const { aws, chaos, dice, post } = this;
     const rate = (usual) => dice.pick([0, usual, usual, 4 * usual]);
     chaos.rates = {
-      crash: rate(0.006),
-      failure: rate(0.005),
-      lostReply: rate(0.01),
+      crash: rate(0.004),
+      failure: rate(0.004),
+      lostReply: rate(0.008),
       stall: 0.08,
       skewMs: rate(20_000),
     };
     const outage = dice.chance(0.15)
       ? { [dice.pick(['throttle', 'serverErrors', 'accessDenied', 'lostReplies'])]: 1 }
       : {};
-    const passing = Object.keys(NO_FAULTS).map((fault) => [
-      fault,
-      rate(fault === 'accessDenied' ? 0.02 : 0.1),
-    ]);
+    const passing = API_FAULTS.map((fault) => [fault, rate(fault === 'accessDenied' ? 0.02 : 0.1)]);
     aws.faults.set({ ...Object.fromEntries(passing), ...outage });
+    post.rates = { lost: rate(0.1), repeated: rate(0.1), delayed: rate(0.1) };
     aws.dynamo.leavesUnprocessed = () => dice.chance(0.1);
   }
 
-  /** Everything at once, and the schedules more than once. */
+  /** Everything at once, and the schedules more than once. In a storm, several seals meet new events and voids. */
   async busyRound() {
-    const { aws, app, chaos, dice } = this;
+    const { aws, app, buyers, chaos, dice } = this;
     if (!dice.chance(0.3)) aws.dynamo.catchUp();
     aws.dynamo.isLagging = dice.chance(0.3);
     const busyHour = aws.clock.now() - dice.pick([1, 1, 2]) * HOUR;
-    const later = async (work) => {
-      await aws.clock.sleep(dice.between(0, 1500));
+    const isStorm = dice.chance(0.15);
+    const later = async (work, latest = 1500) => {
+      await aws.clock.sleep(dice.between(0, latest));
       await work();
     };
-    const scheduled = Object.values(aws.schedules).flatMap((run) => Array(dice.between(0, 2)).fill(run));
+    const scheduled = Object.values(aws.schedules).flatMap((run) => Array(dice.pick([0, 1, 1, 2])).fill(run));
+    const stormy = isStorm ? await aws.subscriptions({ customer: buyers.all[0].accountId }) : [];
+    const seals = stormy
+      .slice(-1)
+      .flatMap(({ id }) => Array(3).fill((ports, timeLeft) => seal(ports, { subscriptionId: id }, timeLeft)));
     await chaos.finish([
-      ...app.onboard(),
+      ...buyers.onboard(),
       ...app.retry(false),
       ...this.releases.act(),
+      ...this.operator.act(busyHour, isStorm ? 0.8 : 0.08),
       ...Array.from({ length: dice.between(0, 4) }, () => app.report(busyHour)),
       ...scheduled.map((run) => later(() => chaos.spawn(run).then(() => this.deliver()))),
+      ...seals.map((run) => later(() => chaos.spawn(run), 3000)),
       later(() => this.deliver()),
     ]);
   }
@@ -144,56 +151,67 @@ class Simulation {
     return Promise.all(deliveries);
   }
 
-  /** The list of all subscriptions comes from the index, which may be lagging. */
-  async summaryByAccount() {
-    const lines = [];
-    for (const { accountId } of this.app.buyers)
-      lines.push(...(await this.aws.summary({ customer: accountId })));
-    return lines;
-  }
-
+  /** It stops wherever AWS has something to say, so that each message bears its true time. AWS keeps to whole seconds. */
   pass(milliseconds) {
-    this.aws.clock.moveTo(this.aws.clock.now() + milliseconds);
-    this.aws.tick();
+    const { clock, marketplace } = this.aws;
+    const end = Math.ceil((clock.now() + milliseconds) / 1000) * 1000;
+    this.post.release();
+    do {
+      clock.moveTo(Math.min(end, marketplace.snapshot().timers[0]?.at ?? end));
+      this.aws.tick();
+    } while (clock.now() < end);
   }
 
   /** The faults stop, and from then on the schedules run about once an hour. */
   async recover() {
-    const { aws, app, chaos } = this;
+    const { aws, chaos, post, operator } = this;
     chaos.rates = CALM;
-    aws.faults.set(NO_FAULTS);
+    post.rates = { lost: 0, repeated: 0, delayed: 0 };
+    aws.faults.set(Object.fromEntries(API_FAULTS.map((fault) => [fault, 0])));
     aws.dynamo.isLagging = false;
     aws.dynamo.leavesUnprocessed = () => false;
     aws.dynamo.catchUp();
     aws.catalog.configure({ preparingSeconds: 1 });
     aws.catalog.failNext({ count: 0 });
-    for (let hour = 0; hour < 8; hour++) {
-      await chaos.finish([...app.onboard(), ...app.retry(true), ...this.releases.retry()]);
-      for (const run of Object.values(aws.schedules))
-        await chaos.finish([chaos.spawn(run).then(() => this.deliver())]);
-      if (hour === 3) await this.resolveUnconfirmed();
-      // A record for a buyer whom AWS no longer knows is retried until its day is over.
-      this.pass(hour === 1 ? 25 * HOUR : HOUR);
+    // A record for a buyer whom AWS no longer knows is retried until its day is over.
+    await this.runCalmly([0, 60, 25 * 60, 60]);
+    await operator.settle();
+    await this.runCalmly([60]);
+    await operator.settle();
+    // It ends just after an hour has closed, and well away from any change at AWS.
+    await this.runCalmly([75 - new Date(aws.clock.now()).getUTCMinutes()]);
+    while (this.isUnsettledAtAws()) {
+      await this.runCalmly([30, 30]);
+      await operator.settle();
+      await this.runCalmly([0]);
     }
   }
 
-  /** As the runbook says: look in AWS's own books. */
-  async resolveUnconfirmed() {
-    const { aws } = this;
-    const { items } = aws.marketplace.bill();
-    for (const { id, identity, dimension, timestamp, quantity } of await aws.records({
-      status: 'unconfirmed',
-    })) {
-      const isBilled = items.some(
-        (item) =>
-          item.dimension === dimension &&
-          item.quantity === quantity &&
-          Date.parse(item.timestamp) === Date.parse(timestamp) &&
-          Object.values(identity).every((value) => Object.values(item).includes(value)),
-      );
-      const resolve = (action) =>
-        aws.run((ports) => resolveRecord(ports, id, { action, note: 'Checked' }, 'operator'));
-      await resolve(isBilled ? 'mark-billed' : 'rebill').catch(() => resolve('write-off'));
+  isUnsettledAtAws() {
+    const now = this.aws.clock.now();
+    const times = this.buyers.all
+      .flatMap((buyer) => this.buyers.historyOf(buyer))
+      .flatMap(({ agreements }) => agreements);
+    return times
+      .flatMap(({ startsAt, endsAt, trialEndsAt }) => [startsAt, endsAt, trialEndsAt])
+      .some((time) => time > now - 3 * HOUR && time < now + 10 * MINUTE);
+  }
+
+  /** Each schedule runs once after each of these waits, in minutes. */
+  async runCalmly(waits) {
+    const { aws, app, buyers, chaos } = this;
+    const { 0: dispatch, 1: send, 2: sweep, 4: reconcile } = aws.schedules;
+    for (const minutes of waits) {
+      this.pass(minutes * MINUTE);
+      await chaos.finish([
+        ...buyers.onboard(),
+        ...app.retry(true),
+        ...this.releases.retry(),
+        ...this.operator.retry(),
+        this.deliver(),
+      ]);
+      for (const run of [reconcile, sweep, dispatch, send])
+        await chaos.finish([chaos.spawn(run).then(() => this.deliver())]);
     }
   }
 }
@@ -201,7 +219,7 @@ class Simulation {
 /** Throws, naming the seed, if the promise was broken. Otherwise says what the run went through. */
 export async function simulate(seed) {
   const simulation = new Simulation(seed);
-  const { aws, app, chaos } = simulation;
+  const { aws, app, buyers, chaos, operator, post } = simulation;
   const startedAt = aws.clock.now();
   try {
     await simulation.run();
@@ -211,11 +229,18 @@ export async function simulate(seed) {
     });
     throw Object.defineProperty(error, 'simulation', { value: simulation });
   }
+  const bills = Object.values(simulation.bills);
   return {
     hours: Math.round((aws.clock.now() - startedAt) / HOUR),
     events: app.acknowledged.size,
     recordsBilled: aws.counts.RecordsBilled ?? 0,
     recordsUnconfirmed: aws.counts.RecordsUnconfirmed ?? 0,
+    exactBills: bills.filter(({ isExact }) => isExact).length,
+    boundedBills: bills.filter(({ isExact }) => !isExact).length,
+    credits: aws.published.filter(({ type }) => type === 'Usage Credited').length,
+    lostEvents: post.lost,
+    ...buyers.done,
+    ...operator.done,
     changeSets: aws.started().length,
     ...chaos.struck,
   };

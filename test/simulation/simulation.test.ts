@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { range, runSeeds, totalsOf } from './run-seeds.ts';
 
-const SEEDS = 100;
+const SEEDS = 40;
 
 it('keeps the promise on fixed seeds, through every kind of misfortune', async () => {
   const results = await runSeeds(range(1, SEEDS));

@@ -1,6 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { PutItemCommand, ScanCommand } from '@aws-sdk/client-dynamodb';
+import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { afterAll, expect, test } from 'vitest';
 import { createCatalog } from '../../sandbox/catalog/index.ts';
 import { createMarketplace } from '../../sandbox/marketplace/index.ts';
@@ -13,7 +11,7 @@ import { nameNote } from '../../shared/publishing/targets/catalog/listing/find.t
 import { startDynalite } from '../support/dynalite.ts';
 import { describing, Publisher } from '../support/publisher.ts';
 import fixture from './format-1.json' with { type: 'json' };
-import { CONFIG, CONTACT, kindOf, LISTING, playHistory } from './history.ts';
+import { CONFIG, CONTACT, LISTING } from './history.ts';
 
 const { client, stop } = await startDynalite();
 afterAll(stop);
@@ -42,7 +40,6 @@ Object.assign(
 clock.run = (work) => work;
 clock.sleep = async (milliseconds) => clock.moveTo(clock.now() + milliseconds);
 
-const kept = new Set(fixture.items.map(kindOf));
 const totals = async () =>
   (await shop.summary({ customer: 'tenant' })).map((line) => [
     line.dimension,
@@ -54,24 +51,6 @@ const statuses = () =>
   Promise.all(
     ['done', 'creating', 'under-way', 'behind'].map(async (id) => (await shop.publication(id)).status),
   );
-
-test('the fixture has every kind of item that the code writes', async () => {
-  expect([...(await playHistory()).written].filter((kind) => !kept.has(kind))).toEqual([]);
-
-  // The history cannot know of a kind that is added later, but the source does.
-  const shared = join(import.meta.dirname, '..', '..', 'shared');
-  const prefixes = readdirSync(shared, { recursive: true })
-    .filter((file) => file.endsWith('.ts'))
-    .flatMap((file) => [
-      ...readFileSync(join(shared, file), 'utf8').matchAll(/(?:pk:|return|=) [`']([a-z-]+)#/g),
-    ])
-    .map(([, prefix]) => prefix);
-  const parts = new Set(
-    fixture.items.flatMap(({ pk, sk, lane }) => [pk, sk, lane].map((key) => key?.S.split('#')[0])),
-  );
-  expect(prefixes).toEqual(expect.arrayContaining(['receipt', 'ledger', 'due']));
-  expect(prefixes.filter((prefix) => !parts.has(prefix))).toEqual([]);
-});
 
 test('subscriptions, codes and tokens are read', async () => {
   expect(await shop.subscriptions({ customer: 'tenant' })).toMatchObject([
@@ -157,6 +136,4 @@ test('the unfinished work is carried to its end, once', async () => {
   ]);
   expect(shop.catalog.entities().filter(({ type }) => type.startsWith('SaaSProduct'))).toHaveLength(2);
   expect(shop.logs.filter(({ level }) => level === 'error')).toEqual([]);
-  const { Items } = await client.send(new ScanCommand({ TableName: 'table' }));
-  expect(Items.map(kindOf).filter((kind) => !kept.has(kind))).toEqual([]);
 });

@@ -24,7 +24,7 @@ export const CONFIG = {
 };
 
 /** What tells one shape of item from another: its key's prefix and, for a marker, its cause. */
-export function kindOf({ pk, sk }) {
+function kindOf({ pk, sk }) {
   const prefix = pk.S.split('#')[0];
   return prefix === 'due' ? `due ${sk.S.split('#')[0]}` : prefix;
 }

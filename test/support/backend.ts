@@ -1,4 +1,8 @@
+import { listHolds, releaseHold } from '../../shared/billing/metering/correct/holds.ts';
+import { pauseBilling } from '../../shared/billing/metering/correct/pause.ts';
+import { voidUsage } from '../../shared/billing/metering/correct/void.ts';
 import { listRecords } from '../../shared/billing/metering/explain/records.ts';
+import { listRevenue } from '../../shared/billing/metering/explain/revenue.ts';
 import { summarize } from '../../shared/billing/metering/explain/summary.ts';
 import { ingest } from '../../shared/billing/metering/ingest/ingest.ts';
 import { dispatch } from '../../shared/billing/metering/seal/dispatch.ts';
@@ -121,6 +125,30 @@ export class Backend extends MemoryAws {
 
   async summary(query = {}) {
     return (await this.run((ports) => summarize(ports, { limit: 1000, ...query }))).items;
+  }
+
+  void(request) {
+    return this.run((ports, timeLeft) =>
+      voidUsage(ports, { note: 'A mistake', ...request }, 'operator', timeLeft),
+    );
+  }
+
+  async holds(query = {}) {
+    return (await this.run((ports) => listHolds(ports, { limit: 1000, ...query }))).items;
+  }
+
+  pause(customer) {
+    return this.run((ports) => pauseBilling(ports, { customer, note: 'Looking into it' }, 'operator'));
+  }
+
+  release(id) {
+    return this.run((ports, timeLeft) =>
+      releaseHold(ports, id, { note: 'It is right' }, 'operator', timeLeft),
+    );
+  }
+
+  async revenue(query = {}) {
+    return (await this.run((ports) => listRevenue(ports, { limit: 1000, ...query }))).items;
   }
 
   async records(query = {}) {

@@ -8,7 +8,7 @@ import { agreementApi } from '../../shared/billing/subscriptions/reconcile/agree
 import { MemoryDynamo } from './memory-dynamo.ts';
 import { seededChance, seededRandom, VirtualClock } from './virtual-clock.ts';
 
-const TIME_FIELDS = /^(Timestamp|ExpirationDate|startTime|endTime|acceptanceTime)$/;
+const TIME_FIELDS = /^(Timestamp|ExpirationDate|startTime|endTime|acceptanceTime|lastUpdateTime|chargeDate)$/;
 
 export const connectionReset = () => Object.assign(new Error('socket hang up'), { code: 'ECONNRESET' });
 

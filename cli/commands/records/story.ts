@@ -23,6 +23,7 @@ const FATES: Record<RecordStatus, string> = {
   refused: 'AWS refused it, so it is not billed.',
   unbillable: 'It is not billed.',
   covered: 'It is not charged.',
+  credited: 'AWS had taken this much more than is owed. Later usage is set against it.',
   lapsed: 'It is a zero that was not delivered. Nothing is owed.',
 };
 

@@ -17,10 +17,10 @@ export async function attach(
   table: Table,
   owner: string,
   bytes: Uint8Array,
-  expiresAt?: number,
+  { expiresAt, inlineCharacters = INLINE_CHARACTERS }: { expiresAt?: number; inlineCharacters?: number } = {},
 ): Promise<Attachment> {
   const text = deflateRawSync(bytes).toString('base64');
-  if (text.length <= INLINE_CHARACTERS) return { inline: text };
+  if (text.length <= inlineCharacters) return { inline: text };
   const stored = digest([owner, text]);
   const parts = Math.ceil(text.length / PART_CHARACTERS);
   for (let part = 0; part < parts; part++) {

@@ -27,7 +27,7 @@ export async function change<Data>(
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const content = await decide(current?.data);
     if (!content) return current;
-    const next = { pk: key.pk, sk: key.sk, ...content, revision: newRevision(chance) };
+    const next = { ...content, pk: key.pk, sk: key.sk, revision: newRevision(chance) };
     if (await table.putIf(next, current?.revision)) return next;
     await clock.sleep(backoffMs(chance, attempt, 5));
     current = await table.get<Data>(key);

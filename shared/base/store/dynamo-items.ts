@@ -1,12 +1,9 @@
 import type { AttributeValue } from '@aws-sdk/client-dynamodb';
 import { SECOND } from '../time.ts';
-import { LAYOUT } from './layout.ts';
+import { FORMAT, LAYOUT } from './layout.ts';
 import type { Item, Key, LaneEntry } from './table.ts';
 
 export type Attributes = Record<string, AttributeValue>;
-
-/** The version of the stored format, which every item carries. */
-const FORMAT = 1;
 
 export function keyAttributes({ pk, sk }: Key): Attributes {
   return { [LAYOUT.partitionKey]: { S: pk }, [LAYOUT.sortKey]: { S: sk } };
@@ -27,9 +24,9 @@ export function toAttributes(item: Item<unknown>): Attributes {
 export function fromAttributes<Data>(attributes: Attributes): Item<Data> {
   const key = keyFrom(attributes);
   const format = attributes.format?.N;
-  if (Number(format) !== FORMAT) {
+  if (!(Number(format) >= 1 && Number(format) <= FORMAT)) {
     throw new Error(
-      `An item has format ${format}, and this release reads ${FORMAT}. Deploy a newer release.`,
+      `An item has format ${format}, and this release reads up to ${FORMAT}. Deploy a newer release.`,
     );
   }
   const lane = attributes[LAYOUT.laneKey]?.S;

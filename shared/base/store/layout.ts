@@ -9,3 +9,9 @@ export const LAYOUT = {
   /** Epoch seconds after which DynamoDB may delete the item. */
   expiryAttribute: 'ttl',
 } as const;
+
+/**
+ * The version of the stored format, which every item carries. An older release fails on a newer item, so while
+ * both run side by side it cannot pass over what it does not understand.
+ */
+export const FORMAT = 2;

@@ -4,7 +4,7 @@ export interface Key {
 }
 
 /** Where an item stands in the index. */
-interface Position {
+export interface Position {
   readonly lane: string;
   /** Unique within its lane. */
   readonly place: string;

@@ -6,7 +6,7 @@ import { HOUR, hourOf, isoTime, secondOf } from '../../base/time.ts';
 import type { BillingPorts } from '../ports.ts';
 import { dimensionOf, productByNameOrCode } from '../products.ts';
 import type { Product } from '../settings.ts';
-import type { Holding } from '../subscriptions/account.ts';
+import type { Adoption, Holding } from '../subscriptions/account.ts';
 import { type PromptPorts, prompt, recordPurchase } from '../subscriptions/purchases.ts';
 import type { Subscription } from '../subscriptions/subscription.ts';
 import { claimed } from './claim.ts';
@@ -25,9 +25,13 @@ export async function adopt(ports: BillingPorts & PromptPorts, request: Adopting
     amend: (holding, account) => {
       requireMovable(holding, billFrom, now);
       const alreadyCovered = coveredBefore(holding, request, now);
+      const isRepeat = sameData(alreadyCovered, holding.adoption?.alreadyCovered);
+      const given = isRepeat
+        ? holding.adoption
+        : { coveredAt: now, coveredAs: meaningOf(product, alreadyCovered) };
       const adopted = {
         ...holding,
-        adoption: { at: holding.adoption?.at ?? secondOf(now), billFrom, alreadyCovered },
+        adoption: { ...given, at: holding.adoption?.at ?? secondOf(now), billFrom, alreadyCovered },
       };
       return customer === undefined ? adopted : claimed(account, adopted, customer, now);
     },
@@ -61,6 +65,12 @@ function checkedProduct({ config }: BillingPorts, request: Adopting): Product {
     );
   }
   return product;
+}
+
+/** A later change of `per` must not change how much of the entitlement was used. */
+function meaningOf(product: Product, alreadyCovered: Adoption['alreadyCovered']): Adoption['coveredAs'] {
+  const named = Object.entries(product.dimensions).filter(([key]) => alreadyCovered?.[key] !== undefined);
+  return Object.fromEntries(named.map(([key, { per, overageOf }]) => [key, { per, overageOf }]));
 }
 
 /** The figure is known only at the cut-over, so it may follow until the first hour draws on it. */

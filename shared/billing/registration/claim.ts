@@ -30,7 +30,9 @@ export function claimed(account: Account, holding: Holding, customer: string, no
   const { claim: standing } = holding;
   const { lives } = subscriptionIn(account, holding.id);
   const hasLapsed = standing && lives.length > 1 && standing.at < (lives.at(-2)?.closesAt ?? 0);
-  if (!standing || hasLapsed) return { ...holding, claim: { customer, at: now } };
+  const claim = { customer, at: now };
+  if (!standing) return { ...holding, claim };
+  if (hasLapsed) return { ...holding, claim, earlierClaims: [...(holding.earlierClaims ?? []), standing] };
   if (standing.customer !== customer) throw alreadyClaimed();
   return holding;
 }

@@ -1,5 +1,6 @@
 import type { SubscriptionEventType, SubscriptionStatus } from '../../api/subscription-states.ts';
 import type { Decimal } from '../../base/quantity.ts';
+import type { Signature } from '../../base/signature.ts';
 
 /**
  * What is stored about a buyer: facts, not states. Facts form a set, and a subscription is worked out from
@@ -24,7 +25,14 @@ export interface Holding {
   readonly createdAt: number;
   readonly facts: readonly PurchaseFact[];
   readonly customerIdentifier?: string;
-  readonly claim?: { readonly customer: string; readonly at: number };
+  readonly claim?: Claim;
+  /** Of buyers who left before the account returned as another customer. Oldest first. */
+  readonly earlierClaims?: readonly Claim[];
+  readonly reassignments?: readonly Reassignment[];
+  /** In the order in which they were made. */
+  readonly statements?: readonly Statement[];
+  /** The stored format under which it was opened. Absent for format 1, whose ledger may need upgrading. */
+  readonly openedIn?: number;
   readonly contact?: Contact;
   /** What the buyer's browser said. It is shown until AWS speaks, and never affects a bill. */
   readonly trialHinted?: boolean;
@@ -37,29 +45,54 @@ export interface Holding {
   readonly noticeCount: number;
 }
 
+interface Claim {
+  readonly customer: string;
+  readonly at: number;
+}
+
+/** An operator gave the subscription to another customer. */
+interface Reassignment extends Signature {
+  readonly customer: string;
+  readonly previousCustomer?: string;
+}
+
+/** An operator said what the buyer's contract grants. An empty list means that there is no contract. */
+export interface Statement extends Signature {
+  readonly from: number;
+  readonly entitlements: readonly { readonly dimension: string; readonly value: Decimal }[];
+}
+
 export interface Contact {
   readonly name: string;
   readonly company: string;
   readonly email: string;
 }
 
-interface Adoption {
+export interface Adoption {
   readonly at: number;
   /** Earlier hours belong to the earlier integration. */
   readonly billFrom: number;
   /** By dimension, how much of the entitlement was used up before then. */
   readonly alreadyCovered?: Readonly<Record<string, Decimal>>;
+  /** When those figures were given, and what they meant then. Format 1 did not keep these. */
+  readonly coveredAt?: number;
+  readonly coveredAs?: Readonly<Record<string, { readonly per: number; readonly overageOf?: string }>>;
 }
 
 export interface Entitlement {
   readonly dimension: string;
   readonly value: number | boolean | string;
   readonly expiresAt?: number;
+  /** Tells apart the contracts of one account. */
+  readonly licenseArn?: string;
 }
 
-export interface EntitlementSnapshot {
+interface EntitlementSnapshot {
+  /** When AWS reported the change that led to this reading or, without such a report, when it was read. */
   readonly at: number;
-  readonly agreementId?: string;
+  /** When AWS first and last gave this answer. Format 1 did not keep these. */
+  readonly firstReadAt?: number;
+  readonly lastReadAt?: number;
   readonly entitlements: readonly Entitlement[];
 }
 
@@ -85,15 +118,35 @@ export interface PurchaseFact extends PurchaseRef {
   readonly inferred?: boolean;
 }
 
-export type AgreementFact = { readonly agreementId: string; readonly at: number } & (
+/** What an agreement's terms say. */
+export interface AgreementTerms {
+  readonly pricedDimensions: readonly string[];
+  readonly trialDays?: number;
+  /** What its contract grants, or null if it holds none. Format 1 did not keep this, nor what follows. */
+  readonly grants?: Readonly<Record<string, number | 'unlimited'>> | null;
+  readonly currency?: string;
+  /** For one billed unit, by dimension. */
+  readonly prices?: Readonly<Record<string, string>>;
+  /** What the contract costs. A charge without a date falls due when the agreement is accepted. */
+  readonly charges?: readonly { readonly amount: string; readonly dueAt?: number }[];
+}
+
+export type AgreementFact = {
+  readonly agreementId: string;
+  readonly at: number;
+  /** A reseller made the sale, so the Agreement API does not show it. */
+  readonly resale?: boolean;
+} & (
   | {
       readonly kind: 'agreed';
       readonly startsAt?: number;
       readonly endsAt?: number;
       readonly previousAgreementId?: string;
+      readonly amended?: boolean;
     }
-  | { readonly kind: 'ended' | 'converted' | 'advisory-issued' | 'advisory-resolved' }
-  | { readonly kind: 'terms'; readonly pricedDimensions: readonly string[]; readonly trialDays?: number }
+  | { readonly kind: 'ended'; readonly status?: string }
+  | { readonly kind: 'converted' | 'advisory-issued' | 'advisory-resolved' | 'not-found' }
+  | ({ readonly kind: 'terms' } & AgreementTerms)
 );
 
 /** What the seller's app and the sealer were last told. */

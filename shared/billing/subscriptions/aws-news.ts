@@ -26,12 +26,14 @@ export type News =
     }
   | { readonly about: 'nothing'; readonly type: string };
 
+type EventKind = Exclude<AgreementFact['kind'], 'terms' | 'not-found'>;
+
 const LICENSE_KINDS = new Map<string, PurchaseFact['kind']>([
   ['License Updated', 'granted'],
   ['License Deprovisioned', 'revoked'],
 ]);
 
-const AGREEMENT_KINDS = new Map<string, Exclude<AgreementFact['kind'], 'terms'>>([
+const AGREEMENT_KINDS = new Map<string, EventKind>([
   ['Purchase Agreement Created', 'agreed'],
   ['Purchase Agreement Amended', 'agreed'],
   ['Purchase Agreement Ended', 'ended'],
@@ -73,7 +75,14 @@ const agreementEvent = z.object({
   time,
   detail: z.object({
     agreement: z.object(
-      { id: text, startTime: z.nullish(time), endTime: z.nullish(time), previousAgreementId: maybeText },
+      {
+        id: text,
+        status: maybeText,
+        startTime: z.nullish(time),
+        endTime: z.nullish(time),
+        previousAgreementId: maybeText,
+        amendmentTime: z.nullish(time),
+      },
       expected('an object'),
     ),
     product: z.nullish(z.object({ id: maybeText, code: maybeText })),
@@ -94,7 +103,7 @@ export function readNews(message: unknown): News {
   const licenseKind = LICENSE_KINDS.get(name);
   if (licenseKind) return readLicenseEvent(licenseKind, message);
   const agreementKind = AGREEMENT_KINDS.get(name);
-  return agreementKind ? readAgreementEvent(agreementKind, message) : { about: 'nothing', type };
+  return agreementKind ? readAgreementEvent(agreementKind, type, message) : { about: 'nothing', type };
 }
 
 function readLicenseEvent(kind: PurchaseFact['kind'], message: unknown): News {
@@ -110,26 +119,38 @@ function readLicenseEvent(kind: PurchaseFact['kind'], message: unknown): News {
   return { about: 'license', productCode: detail.product.code, accountId: detail.acceptor.accountId, fact };
 }
 
-function readAgreementEvent(kind: Exclude<AgreementFact['kind'], 'terms'>, message: unknown): News {
+function readAgreementEvent(kind: EventKind, type: string, message: unknown): News {
   const { time: at, detail } = read(agreementEvent, message);
-  const { id: agreementId, startTime, endTime, previousAgreementId } = detail.agreement;
-  const base = { agreementId, at: secondOf(at) };
-  const fact: AgreementFact =
-    kind === 'agreed'
-      ? {
-          ...base,
-          kind,
-          startsAt: startTime ? secondOf(startTime) : undefined,
-          endsAt: endTime ? secondOf(endTime) : undefined,
-          previousAgreementId: previousAgreementId ?? undefined,
-        }
-      : { ...base, kind };
+  const {
+    id: agreementId,
+    status,
+    startTime,
+    endTime,
+    previousAgreementId,
+    amendmentTime,
+  } = detail.agreement;
+  const base = { agreementId, at: secondOf((type.includes('Amended') && amendmentTime) || at) };
+  // A seller who proposed the agreement hears of its beginning and end as the proposer alone.
+  const resale = type.endsWith('Manufacturer') || undefined;
+  const factOf = (): AgreementFact => {
+    if (kind === 'ended') return { ...base, kind, resale, status: status ?? undefined };
+    if (kind !== 'agreed') return { ...base, kind };
+    return {
+      ...base,
+      kind,
+      resale,
+      startsAt: startTime ? secondOf(startTime) : undefined,
+      endsAt: endTime ? secondOf(endTime) : undefined,
+      previousAgreementId: previousAgreementId ?? undefined,
+      amended: type.includes('Amended') || undefined,
+    };
+  };
   return {
     about: 'agreement',
     productCode: detail.product?.code ?? undefined,
     productId: detail.product?.id ?? undefined,
     accountId: detail.acceptor?.accountId,
-    fact,
+    fact: factOf(),
   };
 }
 

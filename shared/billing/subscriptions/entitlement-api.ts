@@ -53,8 +53,17 @@ function filterOf(buyer: Identity): GetEntitlementsRequest['Filter'] {
     : { CUSTOMER_AWS_ACCOUNT_ID: [buyer.CustomerAWSAccountId] };
 }
 
-function entitlementOf({ Dimension, Value, ExpirationDate }: AwsEntitlement): Entitlement[] {
+function entitlementOf({ Dimension, Value, ExpirationDate, LicenseArn }: AwsEntitlement): Entitlement[] {
   // One without a value is kept, so that it is not taken for an entitlement that the buyer lacks.
   const value = Value?.IntegerValue ?? Value?.DoubleValue ?? Value?.BooleanValue ?? Value?.StringValue ?? '';
-  return Dimension ? [{ dimension: Dimension, value, expiresAt: ExpirationDate?.getTime() }] : [];
+  return Dimension
+    ? [
+        {
+          dimension: Dimension,
+          value,
+          expiresAt: ExpirationDate?.getTime(),
+          licenseArn: LicenseArn || undefined,
+        },
+      ]
+    : [];
 }

@@ -1,19 +1,17 @@
 import { compare, sameData } from '../../base/collections.ts';
-import { MINUTE, secondOf } from '../../base/time.ts';
+import { secondOf } from '../../base/time.ts';
 import type { BillingPorts } from '../ports.ts';
 import { productByCode } from '../products.ts';
 import type { Product } from '../settings.ts';
 import type { Account, Entitlement, Holding, PurchaseFact } from './account.ts';
+import { termsAt } from './agreements.ts';
+import { changeNoticesOf, SETTLING_TIME } from './contracts/readings.ts';
 import { withHolding, withPurchaseFact } from './facts.ts';
 import type { Identity } from './identity.ts';
 import { identityOf } from './identity.ts';
 import { ECHO_WITHIN, namesPurchase } from './steps.ts';
 import { changeAccount } from './store.ts';
 import { lifeAt, type Subscription, statusAt, subscriptionsOf, termAt } from './subscription.ts';
-
-const SNAPSHOTS_KEPT = 24;
-/** For this long after a change, an empty answer may be AWS catching up. */
-const SETTLING_TIME = 15 * MINUTE;
 
 /** Reads every page. */
 export type GetEntitlements = (productCode: string, buyer: Identity) => Promise<Entitlement[]>;
@@ -40,13 +38,11 @@ export async function refreshEntitlements(
     const hasChanged = subscription.entitlementsStaleSince !== undefined;
     if (!product || !(hasChanged || (which === 'live' && isLive))) continue;
 
-    const answer = await ports
-      .getEntitlements(product.productCode, identityOf(subscription, product.identity, now))
-      .catch((error: unknown) => {
-        // The subscription itself must go on, and the next check asks again.
-        ports.log.warn('Entitlements could not be read.', { subscription: subscription.id, error });
-        ports.metrics.count('ReconciliationsFailed');
-      });
+    const answer = await ask(ports, product, subscription).catch((error: unknown) => {
+      // The subscription itself must go on, and the next check asks again.
+      ports.log.warn('Entitlements could not be read.', { subscription: subscription.id, error });
+      ports.metrics.count('ReconciliationsFailed');
+    });
     if (!answer) continue;
     const entitlements = answer.toSorted((a, b) => compare(JSON.stringify(a), JSON.stringify(b)));
     latest = await changeAccount(ports, account.id, (current) => {
@@ -64,6 +60,23 @@ export async function refreshEntitlements(
   return latest;
 }
 
+/** AWS has been seen to answer with nothing by licence, and with that licence's rows by account. */
+async function ask(
+  ports: EntitlementPorts,
+  product: Product,
+  subscription: Subscription,
+): Promise<Entitlement[]> {
+  const buyer = identityOf(subscription, product.identity, ports.clock.now());
+  const answer = await ports.getEntitlements(product.productCode, buyer);
+  if (answer.length > 0 || !buyer.LicenseArn) return answer;
+  const ofAccount = await ports.getEntitlements(product.productCode, {
+    CustomerAWSAccountId: subscription.accountId,
+  });
+  return ofAccount.filter(({ licenseArn }) =>
+    licenseArn ? licenseArn === buyer.LicenseArn : !subscription.hasSiblings,
+  );
+}
+
 function withReading(
   holding: Holding,
   subscription: Subscription,
@@ -74,16 +87,23 @@ function withReading(
   const { entitlementHistory: history, entitlementsStaleSince: staleSince } = holding;
   const { agreementId, from = 0 } = termAt(subscription, now) ?? {};
   const last = history.at(-1);
-  const snapshot = { at: Math.max(staleSince ?? now, from, last?.at ?? 0), agreementId, entitlements };
-  const extended = [...history, snapshot].slice(-SNAPSHOTS_KEPT);
+  // Our clock may be behind AWS's, and a reading surely comes after the news that was known before it.
+  const readAt = Math.max(
+    now,
+    ...changeNoticesOf(subscription)
+      .map(({ at }) => at)
+      .filter((at) => at <= now + ECHO_WITHIN),
+  );
+  const at = Math.max(staleSince ?? now, from, last?.at ?? 0);
+  const extended = [...history, { at, firstReadAt: readAt, lastReadAt: readAt, entitlements }];
   if (entitlements.length > 0) {
     const isKnown =
-      last?.agreementId === agreementId &&
-      sameData(last?.entitlements, entitlements) &&
-      (last?.at ?? 0) >= (subscription.lives.at(-2)?.closesAt ?? 0);
+      last &&
+      sameData(last.entitlements, entitlements) &&
+      last.at >= (subscription.lives.at(-2)?.closesAt ?? 0);
     return {
       ...holding,
-      entitlementHistory: isKnown ? history : extended,
+      entitlementHistory: isKnown ? history.with(-1, { ...last, lastReadAt: readAt }) : extended,
       entitlementsStaleSince: undefined,
     };
   }
@@ -96,7 +116,8 @@ function withReading(
   // last reading still holds for the last hour.
   const { until = Infinity } = lifeAt(subscription, now) ?? {};
   const wentWithPurchase = last !== undefined && (staleSince ?? 0) >= until - ECHO_WITHIN;
-  const isAwaited = isContract(product) && status !== 'ended' && !wentWithPurchase;
+  const hasNoContract = termsAt(subscription.agreements(agreementId), now)?.grants === null;
+  const isAwaited = isContract(product) && status !== 'ended' && !wentWithPurchase && !hasNoContract;
   return {
     ...holding,
     entitlementHistory: mayBeGone ? extended : history,

@@ -35,6 +35,16 @@ export async function getSubscription({ table }: BillingPorts, id: string): Prom
   return subscription;
 }
 
+/** For an action on a customer, where a mistyped id must not pass for one without usage. */
+export async function getSubscriptionsOf({ table }: BillingPorts, customer: string): Promise<Subscription[]> {
+  const subscriptions = await readSubscriptionsOf(table, customer);
+  if (subscriptions.length > 0) return subscriptions;
+  throw new Refusal(
+    'customer_not_found',
+    `There is no customer ${quoted(customer)}. Give a claimed id or an AWS account id.`,
+  );
+}
+
 export function listSubscriptions(
   ports: BillingPorts,
   query: SubscriptionQuery,
@@ -43,7 +53,12 @@ export function listSubscriptions(
   async function* candidates(): AsyncGenerator<Candidate<SubscriptionView>> {
     for await (const { subscription, place } of subscriptionsIn(ports.table, query, after)) {
       const view = viewOf(ports.config, subscription, ports.clock.now());
-      yield { items: (query.status ?? view.status) === view.status ? [view] : [], bookmark: [place] };
+      // A subscription that has passed to another customer is no longer theirs to use.
+      const isTheirs = [undefined, view.customer, view.accountId].includes(query.customer);
+      yield {
+        items: isTheirs && (query.status ?? view.status) === view.status ? [view] : [],
+        bookmark: [place],
+      };
     }
   }
   return pageOf('subscriptions', candidates(), query);

@@ -3,7 +3,8 @@ import { sameData } from '../../base/collections.ts';
 import { digest } from '../../base/digest.ts';
 import type { BillingConfig } from '../settings.ts';
 import type { Account, Announced, Holding, Notice } from './account.ts';
-import { type Subscription, subscriptionsOf } from './subscription.ts';
+import { contractsOf } from './contracts/contracts.ts';
+import { endOf, type Subscription, subscriptionsOf } from './subscription.ts';
 import { viewOf } from './view.ts';
 
 const STATUS_NOTICES: Partial<Record<SubscriptionStatus, Notice['type']>> = {
@@ -41,7 +42,7 @@ export function withNotices(config: BillingConfig, account: Account, now: number
 
 function toAnnounce(config: BillingConfig, subscription: Subscription, now: number): Announced {
   const view = viewOf(config, subscription, now);
-  const { lives, terms, entitlementHistory, entitlementsStaleSince, adoption, facts } = subscription;
+  const { adoption, facts } = subscription;
   return {
     status: view.status,
     registered: adoption !== undefined || facts.some(({ kind }) => kind === 'registered'),
@@ -51,11 +52,16 @@ function toAnnounce(config: BillingConfig, subscription: Subscription, now: numb
     entitlements: view.entitlements.length > 0 ? digest(view.entitlements, 16) : undefined,
     contact: view.contact ? digest([view.contact], 16) : undefined,
     inheritedCustomer: view.customer && !subscription.claim ? digest([view.customer], 16) : undefined,
-    billing: digest(
-      [lives, terms, entitlementHistory, entitlementsStaleSince, adoption, view.registeredAt],
-      16,
-    ),
+    billing: digest(whatBillsDependOn(subscription), 16),
   };
+}
+
+function whatBillsDependOn(subscription: Subscription): unknown[] {
+  const { lives, terms, purchases, adoption, billFrom, registeredAt, customer, agreements } = subscription;
+  const readings = purchases.map(({ agreementId }) => agreements(agreementId).readings);
+  const priced = readings.flat().map(({ pricedDimensions }) => pricedDimensions);
+  const contracts = contractsOf(subscription);
+  return [lives, terms, contracts, priced, adoption, billFrom, registeredAt, customer, endOf(subscription)];
 }
 
 function differences(before: Announced, after: Announced): Notice['type'][] {

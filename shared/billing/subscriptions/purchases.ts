@@ -2,7 +2,7 @@ import type { Queue } from '../../base/ports.ts';
 import type { BillingPorts } from '../ports.ts';
 import type { Product } from '../settings.ts';
 import type { Account, Holding, PurchaseFact } from './account.ts';
-import { holdingFor, openHolding, withAgreementFact, withHolding, withPurchaseFact } from './facts.ts';
+import { openHolding, withAgreementFact, withHolding, withPurchaseFact } from './facts.ts';
 import { agreementAddress, buyerAddress, post } from './mailbox.ts';
 import { changeAccount } from './store.ts';
 import { type Subscription, subscriptionsOf } from './subscription.ts';
@@ -31,16 +31,18 @@ export async function recordPurchase(ports: BillingPorts, news: PurchaseNews): P
     fact.agreementId ? post(ports, agreementAddress(fact.agreementId), { accountId }) : undefined,
   ]);
 
+  let holdingId: string | undefined;
   const account = await changeAccount(ports, accountId, (current) => {
     const informed = (ofAgreement?.facts ?? []).reduce(withAgreementFact, current);
     const opened = openHolding(informed, product, fact, ports.clock.now());
+    holdingId = opened.id;
     const holding = {
       ...[fact, ...(ofBuyer?.facts ?? [])].reduce(withPurchaseFact, opened),
       customerIdentifier: customerIdentifier ?? opened.customerIdentifier,
     };
     return withHolding(informed, amend(holding, withHolding(informed, holding)));
   });
-  return subscriptionIn(account, holdingFor(account, product, fact)?.id);
+  return subscriptionIn(account, holdingId);
 }
 
 export function subscriptionIn(account: Account, id: string | undefined): Subscription {

@@ -1,7 +1,7 @@
 import { compare, distinct } from '../../base/collections.ts';
-import { MINUTE } from '../../base/time.ts';
+import { DAY, MINUTE } from '../../base/time.ts';
 import type { PurchaseFact } from './account.ts';
-import { type Agreements, byTimeThenContent } from './agreements.ts';
+import { type Agreement, type Agreements, byTimeThenContent, isOverForGood } from './agreements.ts';
 
 /** How far apart SNS and EventBridge may date the same happening. */
 export const ECHO_WITHIN: number = 5 * MINUTE;
@@ -32,8 +32,15 @@ export function stepsOf(facts: readonly PurchaseFact[], agreements: Agreements):
       return opens ? { ...fact, at: Math.max(fact.at, agreements(fact.agreementId).startsAt ?? 0) } : fact;
     });
   for (const agreementId of distinct(facts.map((fact) => fact.agreementId))) {
-    const { convertedAt } = agreements(agreementId);
+    const agreement = agreements(agreementId);
+    const firstHeardAt = Math.min(
+      ...facts.filter((fact) => fact.agreementId === agreementId).map(({ at }) => at),
+    );
+    const convertedAt = conversionOf(agreement, firstHeardAt);
     if (convertedAt !== undefined) steps.push({ kind: 'converted', at: convertedAt, agreementId });
+    // `License Deprovisioned` can be lost, or come only when AWS has stopped taking usage.
+    if (agreement.endedAt !== undefined && isOverForGood(agreement))
+      steps.push({ kind: 'revoked', at: agreement.endedAt, agreementId });
   }
   const endOf = (step: Step): number => agreements(step.agreementId).endedAt ?? Infinity;
   return steps.sort(
@@ -46,6 +53,15 @@ export function stepsOf(facts: readonly PurchaseFact[], agreements: Agreements):
   );
 }
 
+/** Without word of a conversion, an agreement that outlives its trial and charges for anything has become a paid one. */
+export function conversionOf(agreement: Agreement, firstHeardAt: number): number | undefined {
+  const { convertedAt, startsAt = firstHeardAt, endsAt = Infinity, terms } = agreement;
+  if (convertedAt !== undefined || terms?.trialDays === undefined) return convertedAt;
+  const trialEndsAt = startsAt + terms.trialDays * DAY;
+  const charges = terms.pricedDimensions.length > 0 || Boolean(terms.grants);
+  return charges && trialEndsAt < endsAt ? trialEndsAt : undefined;
+}
+
 /** Whether both tell of one happening, and the first knows it better. */
 function overrules(better: PurchaseFact, fact: PurchaseFact): boolean {
   if (better.kind !== fact.kind || (fact.kind !== 'granted' && fact.kind !== 'revoked')) return false;
@@ -55,7 +71,7 @@ function overrules(better: PurchaseFact, fact: PurchaseFact): boolean {
     return namesPurchase(better) && knowsAsMuch && Math.abs(better.at - fact.at) <= ECHO_WITHIN;
   }
   const isSameEnding = fact.kind === 'revoked' && better.agreementId === fact.agreementId;
-  return isSameEnding && fact.inferred === true && !better.inferred;
+  return isSameEnding && fact.inferred === true && !better.inferred && better.at - fact.at <= ECHO_WITHIN;
 }
 
 export function namesPurchase({ licenseArn, agreementId }: PurchaseFact): boolean {

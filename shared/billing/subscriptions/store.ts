@@ -47,12 +47,32 @@ export async function readAccount(table: Table, accountId: string): Promise<Acco
 }
 
 export async function readSubscription(table: Table, id: string): Promise<Subscription | undefined> {
-  const pointer = SUBSCRIPTION_ID.test(id) ? await table.get<Pointer>(subscriptionKey(id)) : undefined;
-  if (!pointer) return undefined;
-  return subscriptionsOf(await readAccount(table, pointer.data.accountId)).find((found) => found.id === id);
+  return (await readWithSiblings(table, id))?.subscription;
 }
 
-/** `customer` is a claimed id or an AWS account id. */
+export async function readWithSiblings(
+  table: Table,
+  id: string,
+): Promise<{ subscription: Subscription; siblings: Subscription[] } | undefined> {
+  const pointer = SUBSCRIPTION_ID.test(id) ? await table.get<Pointer>(subscriptionKey(id)) : undefined;
+  const all = pointer ? subscriptionsOf(await readAccount(table, pointer.data.accountId)) : [];
+  const subscription = all.find((found) => found.id === id);
+  const isSibling = (other: Subscription): boolean =>
+    other.id !== id && other.productCode === subscription?.productCode;
+  return subscription && { subscription, siblings: all.filter(isSibling) };
+}
+
+/** All that an account holds of one product. They share a ledger, since usage can move from one to another. */
+export async function readHoldingsOf(
+  table: Table,
+  { accountId, productCode }: Pick<Subscription, 'accountId' | 'productCode'>,
+): Promise<Subscription[]> {
+  return subscriptionsOf(await readAccount(table, accountId)).filter(
+    (held) => held.productCode === productCode,
+  );
+}
+
+/** `customer` is a claimed id, now or in an earlier life, or an AWS account id. */
 export async function readSubscriptionsOf(table: Table, customer: string): Promise<Subscription[]> {
   return (await readSubscriptionsByCustomer(table, [customer])).get(customer) ?? [];
 }
@@ -70,7 +90,13 @@ export async function readSubscriptionsByCustomer(
   const named = accounts
     .sort((a, b) => compare(a.pk, b.pk))
     .flatMap(({ data }) => subscriptionsOf(data))
-    .flatMap((held) => distinct([held.customer, held.accountId]).map((name) => ({ name, held })));
+    .flatMap((held) =>
+      distinct([
+        held.customer,
+        held.accountId,
+        ...(held.earlierClaims ?? []).map(({ customer }) => customer),
+      ]).map((name) => ({ name, held })),
+    );
   const byName = groupBy(named, ({ name }) => name);
   return new Map(
     customers.map((customer) => [customer, (byName.get(customer) ?? []).map(({ held }) => held)]),
@@ -108,8 +134,9 @@ export async function changeAccount(
 
 /** AWS's APIs can lag behind its events, so any news is followed by a look at them. */
 function withCheckDue(before: Account, after: Account, now: number): Account {
-  const factCount = ({ holdings }: Account): number =>
-    holdings.reduce((count, { facts }) => count + facts.length, 0);
+  const factCount = ({ holdings, agreementFacts }: Account): number =>
+    holdings.flatMap(({ facts }) => facts).length +
+    agreementFacts.filter(({ kind }) => kind === 'agreed').length;
   if (factCount(after) === factCount(before)) return after;
   return { ...after, checkAt: Math.min(after.checkAt ?? Infinity, now + 5 * MINUTE) };
 }

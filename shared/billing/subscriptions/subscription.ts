@@ -3,10 +3,11 @@ import { distinct } from '../../base/collections.ts';
 import { MINUTE } from '../../base/time.ts';
 import type { Account, Holding } from './account.ts';
 import { type Agreements, byTimeThenContent, foldAgreements } from './agreements.ts';
+import { withImpliedFacts } from './implied.ts';
 import { type Life, replay, type Term, type Timeline } from './timeline.ts';
 
 /** One purchase ends and its successor starts at slightly different times. */
-const HANDOVER_SLACK = 5 * MINUTE;
+export const HANDOVER_SLACK = 5 * MINUTE;
 
 /** A holding with all that follows from its account's facts. */
 export interface Subscription extends Holding, Timeline {
@@ -14,6 +15,8 @@ export interface Subscription extends Holding, Timeline {
   /** Claimed, or carried over from the subscription that this one follows. */
   readonly customer?: string;
   readonly registeredAt?: number;
+  /** Earlier hours belong to an earlier integration. An adoption sets it, for its successors too. */
+  readonly billFrom?: number;
   /** Whether the account holds this product more than once, so that only a licence tells them apart. */
   readonly hasSiblings: boolean;
   readonly agreements: Agreements;
@@ -25,18 +28,20 @@ export function subscriptionsOf(account: Account): Subscription[] {
     const visits = holding.facts.filter(({ kind }) => kind === 'registered').map(({ at }) => at);
     return {
       ...holding,
-      ...replay(holding.facts, agreements),
+      ...replay({ ...holding, facts: withImpliedFacts(account, holding, agreements) }, agreements),
       accountId: account.id,
       customer: holding.claim?.customer,
       registeredAt: visits.length > 0 ? Math.min(...visits) : holding.adoption?.at,
+      billFrom: holding.adoption?.billFrom,
       hasSiblings: account.holdings.some(
         (other) => other !== holding && other.productCode === holding.productCode,
       ),
       agreements,
     };
   });
+  const heirs = new Map<string, Subscription>();
   return own.map((subscription) =>
-    subscription.hasSiblings ? inherit(subscription, own, []) : subscription,
+    subscription.hasSiblings ? inherit(subscription, own, heirs) : subscription,
   );
 }
 
@@ -62,10 +67,28 @@ export function licenseAt(subscription: Subscription, time: number): string | un
   return termAt(subscription, time)?.licenseArn ?? latest();
 }
 
-/** When its last agreement or its licence ended, whichever was heard of first. */
+/** Whose usage it was at that time. An account that leaves can return as another customer. */
+export function customerAt(subscription: Subscription, time: number): string | undefined {
+  const { earlierClaims = [], claim, lives } = subscription;
+  if (!claim || earlierClaims.length === 0) return subscription.customer;
+  const life = lifeAt(subscription, time);
+  const closesAt = life?.closesAt ?? Infinity;
+  const isLastLife = life === lives.at(-1);
+  return ([...earlierClaims, claim].findLast(({ at }) => isLastLife || at < closesAt) ?? earlierClaims[0])
+    ?.customer;
+}
+
+/** When its last agreement or its licence ended, or else is due to end. */
 export function endOf(subscription: Subscription): number {
-  const { endedAt } = subscription.agreements(subscription.terms.at(-1)?.agreementId);
-  return Math.min(endedAt ?? Infinity, subscription.lives.at(-1)?.until ?? Infinity);
+  const { endedAt = Infinity, endsAt = Infinity } = subscription.agreements(
+    subscription.terms.at(-1)?.agreementId,
+  );
+  return Math.min(endedAt, endsAt, subscription.lives.at(-1)?.until ?? Infinity);
+}
+
+/** False for an offer that was booked ahead and cancelled, and for a purchase that failed. */
+export function hasRun({ closesAt = Infinity, from, failed }: Life): boolean {
+  return !failed && closesAt > from;
 }
 
 function startOf(subscription: Subscription): number {
@@ -73,20 +96,47 @@ function startOf(subscription: Subscription): number {
 }
 
 /** A successor takes over the customer id and the registration, where there is no doubt whose they are. */
-function inherit(heir: Subscription, all: readonly Subscription[], path: readonly string[]): Subscription {
-  if (heir.customer !== undefined || path.includes(heir.id)) return heir;
-  const predecessors = predecessorsOf(heir, all).map((earlier) => inherit(earlier, all, [...path, heir.id]));
-  const customers = new Set(predecessors.map(({ customer }) => customer));
-  const [first] = predecessors;
-  if (!first || customers.size > 1) return heir;
-  return { ...heir, customer: first.customer, registeredAt: heir.registeredAt ?? first.registeredAt };
+function inherit(
+  heir: Subscription,
+  all: readonly Subscription[],
+  done: Map<string, Subscription>,
+): Subscription {
+  const known = done.get(heir.id);
+  if (known) return known;
+  // Two that began in the same second can each seem to follow the other.
+  done.set(heir.id, heir);
+  const predecessors = predecessorsOf(heir, all).map((earlier) => inherit(earlier, all, done));
+  const result = inheritFrom(heir, predecessors);
+  done.set(heir.id, result);
+  return result;
 }
 
-function predecessorsOf(heir: Subscription, all: readonly Subscription[]): Subscription[] {
-  const siblings = all.filter((other) => other.id !== heir.id && other.productCode === heir.productCode);
-  const agreementIds = ({ facts }: Subscription): string[] => distinct(facts.map((fact) => fact.agreementId));
-  const previous = agreementIds(heir).map((id) => heir.agreements(id).previousAgreementId);
-  const named = siblings.filter((other) => agreementIds(other).some((id) => previous.includes(id)));
+function inheritFrom(heir: Subscription, predecessors: readonly Subscription[]): Subscription {
+  const cutOvers = distinct(predecessors.map(({ billFrom }) => billFrom));
+  const bound = {
+    ...heir,
+    billFrom: heir.billFrom ?? (cutOvers.length > 0 ? Math.max(...cutOvers) : undefined),
+  };
+  const customers = new Set(predecessors.map(({ customer }) => customer));
+  const [first] = predecessors;
+  if (heir.customer !== undefined || !first || customers.size > 1) return bound;
+  return { ...bound, customer: first.customer, registeredAt: heir.registeredAt ?? first.registeredAt };
+}
+
+/** Whether AWS says that the later one renews or replaces the earlier. */
+export function isLinked(earlier: Subscription, later: Subscription): boolean {
+  const agreementIds = ({ facts, purchases }: Subscription): string[] =>
+    distinct([...facts, ...purchases].map(({ agreementId }) => agreementId));
+  const previous = agreementIds(later).map((id) => later.agreements(id).previousAgreementId);
+  return agreementIds(earlier).some((id) => previous.includes(id));
+}
+
+/** Those that it renews, replaces or comes after. */
+export function predecessorsOf(heir: Subscription, all: readonly Subscription[]): Subscription[] {
+  const siblings = all.filter(
+    (other) => other.id !== heir.id && other.productCode === heir.productCode && other.lives.some(hasRun),
+  );
+  const named = siblings.filter((other) => isLinked(other, heir));
   if (named.length > 0) return named;
 
   const start = startOf(heir);
@@ -96,4 +146,9 @@ function predecessorsOf(heir: Subscription, all: readonly Subscription[]): Subsc
   // Of a chain, the last links speak for the rest.
   const lastStart = Math.max(...earlier.map(startOf));
   return earlier.filter((other) => startOf(other) === lastStart || endOf(other) > lastStart + HANDOVER_SLACK);
+}
+
+/** `name` is a claimed id or an AWS account id. */
+export function isCustomerAt(subscription: Subscription, name: string, time: number): boolean {
+  return name === subscription.accountId || name === customerAt(subscription, time);
 }

@@ -1,7 +1,7 @@
 import { HOUR, MINUTE } from '../../base/time.ts';
-import type { PurchaseFact, PurchaseRef } from './account.ts';
+import type { Holding, PurchaseRef } from './account.ts';
 import type { Agreements } from './agreements.ts';
-import { type Step, stepsOf } from './steps.ts';
+import { conversionOf, ECHO_WITHIN, type Step, stepsOf } from './steps.ts';
 
 /** How long AWS takes usage after a licence is deprovisioned. */
 export const LAST_HOUR = HOUR;
@@ -18,50 +18,68 @@ export interface Life {
   /** When AWS stops taking usage. */
   closesAt?: number;
   failed?: boolean;
+  /** The times when the buyer left and subscribed again during the last hour. */
+  breaks?: { readonly until: number; readonly closesAt: number; readonly resumedAt: number }[];
+}
+
+/** One agreement, from its start to its end. Several can run side by side. */
+export interface Purchase {
+  licenseArn?: string;
+  agreementId?: string;
+  from: number;
+  until?: number;
+  confirmed: boolean;
+  trial: boolean;
+  /** For one that names no agreement: an agreement that starts after this time is another purchase. */
+  knownSince: number;
 }
 
 /** From this time on, this purchase is the one that counts. */
 export interface Term extends PurchaseRef {
   readonly from: number;
   readonly trial: boolean;
+  readonly purchase: Purchase;
 }
 
 export interface Timeline {
   /** Oldest first. Only the last can be open. */
   readonly lives: Life[];
   readonly terms: Term[];
+  readonly purchases: Purchase[];
 }
 
 /** A reference that leaves something out matches whatever stands there. */
-export function refersTo(a: PurchaseRef, b: PurchaseRef): boolean {
+function refersTo(a: PurchaseRef, b: PurchaseRef): boolean {
   const agree = (x?: string, y?: string): boolean => x === undefined || y === undefined || x === y;
   return agree(a.licenseArn, b.licenseArn) && agree(a.agreementId, b.agreementId);
 }
 
-export function replay(facts: readonly PurchaseFact[], agreements: Agreements): Timeline {
-  const replayed = new Replay(agreements);
+export function replay(
+  { facts, adoption }: Pick<Holding, 'facts' | 'adoption'>,
+  agreements: Agreements,
+): Timeline {
+  const replayed = new Replay(agreements, adoption?.at);
   for (const step of stepsOf(facts, agreements)) replayed.take(step);
-  return { lives: replayed.lives, terms: replayed.terms };
-}
-
-interface LivePurchase extends PurchaseRef {
-  readonly confirmed: boolean;
-  readonly trial: boolean;
+  const { lives, terms, purchases } = replayed;
+  return { lives, terms, purchases };
 }
 
 class Replay {
   readonly lives: Life[] = [];
   terms: Term[] = [];
+  readonly purchases: Purchase[] = [];
   private readonly agreements: Agreements;
+  private readonly adoptedAt: number;
   /** Oldest first. */
-  private live: LivePurchase[] = [];
+  private live: Purchase[] = [];
   private readonly endings: Step[] = [];
   private lastClosedAt = 0;
   /** Agreements whose licence has passed to a later one. */
   private readonly superseded = new Set<string | undefined>();
 
-  constructor(agreements: Agreements) {
+  constructor(agreements: Agreements, adoptedAt = 0) {
     this.agreements = agreements;
+    this.adoptedAt = adoptedAt;
   }
 
   take(step: Step): void {
@@ -76,10 +94,12 @@ class Replay {
 
   /** A token outlives its purchase by up to four hours, so registering never revives one. */
   private register(step: Step): void {
-    if (this.superseded.has(step.agreementId) || this.endings.some((ending) => refersTo(ending, step)))
-      return;
-    const known = this.live.find((purchase) => refersTo(purchase, step));
-    this.keep(known, { confirmed: false, trial: false, ...known, ...mergeRefs(step, known) }, step);
+    const hasEnded = this.endings.some((ending) => refersTo(ending, step));
+    if (hasEnded || this.superseded.has(step.agreementId)) return;
+    this.keep(
+      this.live.find((purchase) => this.isMeant(purchase, step)),
+      step,
+    );
   }
 
   private adopt(step: Step): void {
@@ -92,21 +112,27 @@ class Replay {
       endedAt !== undefined && this.endings.some((ending) => ending.agreementId === step.agreementId);
     if (wasRevoked || this.superseded.has(step.agreementId)) return;
 
-    const known = this.live.findLast((purchase) => refersTo(purchase, step));
-    const isReplaced = (purchase: LivePurchase): boolean =>
-      step.licenseArn !== undefined && purchase.licenseArn === step.licenseArn && !refersTo(purchase, step);
+    const known = this.live.findLast((purchase) => this.isMeant(purchase, step));
+    const replaced = this.live.filter(
+      (purchase) =>
+        !this.isMeant(purchase, step) &&
+        (refersTo(purchase, step) ||
+          (step.licenseArn !== undefined && purchase.licenseArn === step.licenseArn)),
+    );
     const wasOpen = this.live.length > 0;
     // One that is only registered may be the later of the two, with its own grant still to come.
-    for (const { agreementId, confirmed } of this.live.filter(isReplaced)) {
-      if (confirmed) this.superseded.add(agreementId);
+    for (const { agreementId, confirmed } of replaced) {
+      if (confirmed && agreementId) this.superseded.add(agreementId);
     }
-    // SNS names no agreement, and its late word must not undo the conversion of the one that it means.
-    const { convertedAt = Infinity } = this.agreements(mergeRefs(step, known).agreementId);
-    const trial = (step.trial ?? (known?.trial || terms?.trialDays !== undefined)) && step.at < convertedAt;
     // Purchases rank by when AWS confirmed them, whenever the buyer came to register.
     if (known && !known.confirmed) this.live = [...this.live.filter((other) => other !== known), known];
-    const life = this.keep(known, { ...mergeRefs(step, known), confirmed: true, trial }, step);
-    this.live = this.live.filter((purchase) => !isReplaced(purchase));
+    const { life, purchase } = this.keep(known, step);
+    // SNS names no agreement, and its late word must not undo the conversion of the one that it means.
+    const convertedAt = conversionOf(this.agreements(purchase.agreementId), purchase.from) ?? Infinity;
+    purchase.trial =
+      (step.trial ?? (purchase.trial || terms?.trialDays !== undefined)) && step.at < convertedAt;
+    purchase.confirmed = true;
+    this.drop(replaced, purchase.from);
 
     if (life.confirmedAt !== undefined) return;
     life.confirmedAt = step.at;
@@ -114,30 +140,42 @@ class Replay {
     if (wasOpen) this.terms = this.terms.filter((term) => term.from < life.from);
   }
 
+  /** An adoption or an SNS message may name no agreement. One that began later is then its renewal. */
+  private isMeant(purchase: Purchase, step: Step): boolean {
+    if (!refersTo(purchase, step)) return false;
+    if (purchase.agreementId !== undefined || !purchase.confirmed) return true;
+    const { startsAt = 0, previousAgreementId } = this.agreements(step.agreementId);
+    return previousAgreementId
+      ? startsAt < purchase.knownSince
+      : startsAt <= purchase.knownSince + ECHO_WITHIN;
+  }
+
   private convert(step: Step): void {
-    this.live = this.live.map((purchase) =>
-      refersTo(purchase, step) ? { ...purchase, trial: false } : purchase,
-    );
+    for (const purchase of this.live) if (refersTo(purchase, step)) purchase.trial = false;
   }
 
   private end(step: Step): void {
     this.endings.push(step);
     // The news of an end can come before any news of the beginning.
     if (this.lives.length === 0) {
-      this.keep(undefined, { ...mergeRefs(step), confirmed: false, trial: false }, step);
+      this.keep(undefined, step);
       this.noteTerm(step.at);
     }
-    const isOver = (purchase: LivePurchase): boolean => {
+    const over = this.live.filter((purchase) => {
       // A failed attempt to subscribe says nothing about a purchase that went through.
       if (step.kind === 'failed') return !purchase.confirmed;
       const hasEnded = (this.agreements(purchase.agreementId).endedAt ?? Infinity) <= step.at;
       return refersTo(purchase, step) || (hasEnded && purchase.licenseArn === step.licenseArn);
-    };
-    this.live = this.live.filter((purchase) => !isOver(purchase));
+    });
+    const { startsAt = 0, endsAt = Infinity } = this.agreements(step.agreementId ?? over.at(-1)?.agreementId);
+    // Word of an expiry comes some minutes after the agreement's own end.
+    const until = endsAt <= step.at && step.at - endsAt <= LAST_HOUR ? endsAt : step.at;
+    this.drop(over, until);
     const life = this.lives.at(-1);
     if (!life || life.until !== undefined || this.live.length > 0) return;
-    life.until = step.at;
-    life.closesAt = step.kind === 'revoked' ? step.at + LAST_HOUR : step.at;
+    life.until = Math.max(until, life.from);
+    // An offer that was booked ahead and cancelled has no last hour.
+    life.closesAt = step.kind === 'revoked' && startsAt <= step.at ? step.at + LAST_HOUR : step.at;
     life.failed = step.kind === 'failed';
   }
 
@@ -151,31 +189,58 @@ class Replay {
     this.lastClosedAt = step.at;
   }
 
+  private drop(over: readonly Purchase[], until: number): void {
+    for (const purchase of over) purchase.until = Math.max(until, purchase.from);
+    this.live = this.live.filter((purchase) => !over.includes(purchase));
+  }
+
   /** Puts a purchase among the live ones, and sees to it that a life is open. */
-  private keep(known: LivePurchase | undefined, purchase: LivePurchase, step: Step): Life {
-    this.live = known ? this.live.with(this.live.indexOf(known), purchase) : [...this.live, purchase];
+  private keep(known: Purchase | undefined, step: Step): { life: Life; purchase: Purchase } {
+    const refs = mergeRefs(step, known);
+    const agreedFrom = Math.min(this.agreements(refs.agreementId).startsAt ?? step.at, step.at);
+    const life = this.openLife(agreedFrom, step.at);
+    if (known) return { life, purchase: Object.assign(known, refs) };
+    const purchase = {
+      ...refs,
+      from: Math.max(agreedFrom, life.breaks?.at(-1)?.resumedAt ?? life.from),
+      confirmed: false,
+      trial: false,
+      knownSince: step.kind === 'adopted' ? Math.max(step.at, this.adoptedAt) : step.at,
+    };
+    this.live.push(purchase);
+    this.purchases.push(purchase);
+    return { life, purchase };
+  }
+
+  private openLife(agreedFrom: number, at: number): Life {
     const last = this.lives.at(-1);
-    if (last && step.at < (last.closesAt ?? Infinity)) {
-      if (last.until !== undefined)
-        this.terms.push({ ...mergeRefs(purchase), from: step.at, trial: purchase.trial });
-      last.until = last.closesAt = undefined;
-      return last;
+    if (!last || at >= (last.closesAt ?? Infinity)) {
+      const life = { from: Math.max(agreedFrom, last?.closesAt ?? 0) };
+      this.lives.push(life);
+      return life;
     }
-    const agreedFrom = Math.min(this.agreements(purchase.agreementId).startsAt ?? step.at, step.at);
-    const life = { from: Math.max(agreedFrom, last?.closesAt ?? 0) };
-    this.lives.push(life);
-    return life;
+    const { until, closesAt, breaks = [] } = last;
+    if (until !== undefined && closesAt !== undefined)
+      last.breaks = [...breaks, { until, closesAt, resumedAt: Math.max(agreedFrom, until) }];
+    last.until = last.closesAt = undefined;
+    return last;
   }
 
   private noteTerm(at: number): void {
-    const leading = this.live.findLast((purchase) => purchase.confirmed) ?? this.live.at(-1);
+    const purchase = this.live.findLast(({ confirmed }) => confirmed) ?? this.live.at(-1);
     const life = this.lives.at(-1);
-    if (!leading || !life) return;
-    const term = { ...mergeRefs(leading), trial: leading.trial };
+    if (!purchase || !life) return;
+    const term = { ...mergeRefs(purchase), trial: purchase.trial, purchase };
     const last = this.terms.at(-1);
-    if (!last || last.from < life.from) this.terms.push({ ...term, from: life.from });
+    if (!last || last.from < life.from) {
+      purchase.from = life.from;
+      this.terms.push({ ...term, from: life.from });
+    } else if (last.purchase !== purchase) {
+      const isNew = this.terms.every((earlier) => earlier.purchase !== purchase);
+      this.terms.push({ ...term, from: isNew ? Math.max(purchase.from, last.from) : at });
+    }
     // A trial ends, but never begins in mid-purchase: late word of one holds from the start.
-    else if (!refersTo(last, term) || (last.trial && !term.trial)) this.terms.push({ ...term, from: at });
+    else if (last.trial && !term.trial) this.terms.push({ ...term, from: at });
     else this.terms.splice(-1, 1, { ...term, from: last.from });
   }
 }

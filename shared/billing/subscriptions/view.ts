@@ -1,7 +1,9 @@
 import type { SubscriptionView } from '../../api/subscriptions.ts';
+import { signatureViewOf } from '../../base/signature.ts';
 import { isoTime, isoTimeOrNull } from '../../base/time.ts';
 import { productByCode } from '../products.ts';
 import type { BillingConfig } from '../settings.ts';
+import { isResale } from './agreements.ts';
 import { licenseAt, lifeAt, type Subscription, statusAt, termAt } from './subscription.ts';
 
 /** Pay-as-you-go agreements "end" in the year 9999. */
@@ -38,6 +40,7 @@ export function viewOf(config: BillingConfig, subscription: Subscription, now: n
     agreementId: term?.agreementId ?? null,
     freeTrial,
     advisory,
+    resale: isResale(subscription.agreements(term?.agreementId)),
     entitlements: (isCurrent ? reading.entitlements : []).map((entitlement) => ({
       dimension: entitlement.dimension,
       value: entitlement.value,
@@ -45,11 +48,23 @@ export function viewOf(config: BillingConfig, subscription: Subscription, now: n
     })),
     unpricedDimensions:
       terms && !term?.trial ? metered.filter((key) => !terms.pricedDimensions.includes(key)) : [],
+    statements: (subscription.statements ?? []).map(({ from, entitlements, ...signature }) => ({
+      from: isoTime(from),
+      entitlements: [...entitlements],
+      ...signatureViewOf(signature),
+    })),
+    reassignments: (subscription.reassignments ?? []).map(
+      ({ customer, previousCustomer = null, ...signature }) => ({
+        customer,
+        previousCustomer,
+        ...signatureViewOf(signature),
+      }),
+    ),
     contact: subscription.contact ?? null,
     createdAt: isoTime(subscription.createdAt),
     registeredAt: isoTimeOrNull(subscription.registeredAt),
     startsAt: isoTimeOrNull(life?.from),
-    billFrom: isoTimeOrNull(subscription.adoption?.billFrom),
+    billFrom: isoTimeOrNull(subscription.billFrom),
     agreementEndsAt: endsAt < NEVER ? isoTime(endsAt) : null,
     endedAt: isoTimeOrNull(life?.until),
     closesAt: isoTimeOrNull(life?.closesAt),

@@ -16,7 +16,16 @@ const CONFIGURATION: Expectation = {
   content: 'a list of products',
   topLevel: 'a list of "products"',
   isAlwaysYaml: true,
-  numberKeys: ['per', 'graceMinutes', 'lastHourWaitMinutes', 'eventRetentionDays'],
+  numberKeys: [
+    'per',
+    'graceMinutes',
+    'lastHourWaitMinutes',
+    'eventRetentionDays',
+    'idRetentionDays',
+    'included',
+    'holdAbove',
+    'holdSpikes',
+  ],
 };
 
 /** Mistakes that the parser's own message does not name. */

@@ -2,14 +2,14 @@ import type { MiddyfiedHandler } from '@middy/core';
 import httpSecurityHeaders from '@middy/http-security-headers';
 import { ROUTES, type RouteName, type RouteServer, type RoutesOf } from '../../api/routes.ts';
 import type { HttpResponse } from '../../base/http-response.ts';
-import type { Ports } from '../../base/ports.ts';
+import type { Ports, TimeLeft } from '../../base/ports.ts';
 import { Refusal } from '../../base/refusal.ts';
 import { lambdaHandler } from '../lambda/lambda.ts';
 import type { HttpRequest } from './request.ts';
 import { problemOf } from './response.ts';
 
 export type HttpHandler = MiddyfiedHandler<HttpRequest, HttpResponse>;
-type Route = (request: HttpRequest) => HttpResponse | Promise<HttpResponse>;
+type Route = (request: HttpRequest, timeLeft: TimeLeft) => HttpResponse | Promise<HttpResponse>;
 
 const SECURITY_HEADERS = {
   // Pages bring a policy of their own.
@@ -48,10 +48,10 @@ export function httpHandler<Server extends RouteServer>(
     headers: { ...response.headers, 'cache-control': 'no-store' },
   });
 
-  return lambdaHandler(async (request: HttpRequest) => {
+  return lambdaHandler(async (request: HttpRequest, timeLeft) => {
     const route = byKey.get(request.routeKey);
     if (!route) throw new Refusal('route_not_found', `There is no route ${request.routeKey}.`);
-    return uncached(await route(request));
+    return uncached(await route(request, timeLeft));
   })
     .use(httpSecurityHeaders(SECURITY_HEADERS))
     .onError((invocation) => {

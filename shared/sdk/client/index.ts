@@ -1,4 +1,5 @@
 import { Catalog } from './catalog.ts';
+import { Holds } from './holds.ts';
 import { Operations } from './operations.ts';
 import { Publications } from './publications.ts';
 import { Records } from './records.ts';
@@ -16,32 +17,40 @@ export type {
   TagsView,
 } from '../../api/catalog.ts';
 export type {
+  DisbursementEventDetail,
+  HoldEventDetail,
   PublicationEventDetail,
+  RenewalEventDetail,
+  SecurityReportEventDetail,
   StallkeeperEvent,
   SubscriptionEventDetail,
   UsageEventDetail,
 } from '../../api/events.ts';
 export type { DeadLetterView, HealthView, RedriveView } from '../../api/health.ts';
+export type { HoldView, Pausing, Releasing } from '../../api/holds.ts';
+export type { Money, RevenueView } from '../../api/money.ts';
 export type { PlanView, PublicationView, Publishing } from '../../api/publications.ts';
 export type { EventView, RecordView, Resolving, SummaryView } from '../../api/records.ts';
-export type { SubscriptionView } from '../../api/subscriptions.ts';
+export type { Reassigning, SubscriptionView } from '../../api/subscriptions.ts';
 export type { RejectionCode, UsageResult } from '../../api/usage.ts';
+export type { EventFateView, VoidView } from '../../api/voids.ts';
 export { type Deployment, findDeployment } from './deployment.ts';
 export { ApiError, ClientError } from './errors.ts';
+export type { HoldFilter } from './holds.ts';
 export type { Quantity, Time } from './json.ts';
 export type { RedriveRequest } from './operations.ts';
 export type { WaitOptions } from './publications.ts';
 export type { UsageRejection } from './recorder/delivery.ts';
-export type { NewUsageEvent, RecordedEvent } from './recorder/event.ts';
+export type { NewKeyEvent, NewUsageEvent, RecordedEvent } from './recorder/event.ts';
 export type { FlushOptions, RecorderOptions } from './recorder/options.ts';
 export { type QueueRecorderOptions, queueRecorder } from './recorder/queue.ts';
 export type { UsageRecorder } from './recorder/recorder.ts';
 export { UsageError } from './recorder/reports.ts';
 export type { RecordFilter } from './records.ts';
 export type { AwsIdentity, Credentials } from './signing.ts';
-export type { Adoption, SubscriptionFilter } from './subscriptions.ts';
-export type { SummaryFilter } from './usage.ts';
-export type { UsageEvent } from './usage-event.ts';
+export type { Adoption, Statement, SubscriptionFilter } from './subscriptions.ts';
+export type { RevenueFilter, SummaryFilter, VoidRequest } from './usage.ts';
+export type { KeyEvent, UsageEvent } from './usage-event.ts';
 export type { TransportOptions as ClientOptions };
 
 /** Typed calls to one deployment. */
@@ -49,6 +58,7 @@ export class StallkeeperClient {
   readonly usage: Usage;
   readonly subscriptions: Subscriptions;
   readonly records: Records;
+  readonly holds: Holds;
   readonly publications: Publications;
   readonly catalog: Catalog;
   readonly operations: Operations;
@@ -58,6 +68,7 @@ export class StallkeeperClient {
     this.usage = new Usage(transport);
     this.subscriptions = new Subscriptions(transport);
     this.records = new Records(transport);
+    this.holds = new Holds(transport);
     this.publications = new Publications(transport);
     this.catalog = new Catalog(transport);
     this.operations = new Operations(transport);

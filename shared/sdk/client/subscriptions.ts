@@ -1,4 +1,4 @@
-import type { Adopting, SubscriptionQuery, SubscriptionView } from '../../api/subscriptions.ts';
+import type { Adopting, Reassigning, SubscriptionQuery, SubscriptionView } from '../../api/subscriptions.ts';
 import type { Quantity, Time } from './json.ts';
 import type { Transport } from './transport.ts';
 
@@ -9,6 +9,13 @@ export interface Adoption extends Omit<Adopting, 'billFrom' | 'alreadyCovered'> 
   readonly billFrom: Time;
   /** By dimension, the event units of this term's entitlement that were used before `billFrom`. */
   readonly alreadyCovered?: Readonly<Record<string, Quantity>>;
+}
+
+export interface Statement {
+  /** All that the contract grants, in billed units. Empty if there is no contract. */
+  readonly entitlements: readonly { readonly dimension: string; readonly value: Quantity }[];
+  readonly from: Time;
+  readonly note: string;
 }
 
 export class Subscriptions {
@@ -35,5 +42,15 @@ export class Subscriptions {
   /** Takes over a buyer from an earlier integration. */
   adopt(request: Adoption): Promise<SubscriptionView> {
     return this.transport.call('adoptSubscription', { body: request });
+  }
+
+  /** Mends a wrong claim. The subscription's usage moves to that customer too. */
+  reassign(id: string, request: Reassigning): Promise<SubscriptionView> {
+    return this.transport.call('reassignSubscription', { id, body: request });
+  }
+
+  /** Says what a buyer's contract grants where AWS does not, so that held usage can be billed. */
+  stateEntitlements(id: string, statement: Statement): Promise<SubscriptionView> {
+    return this.transport.call('stateEntitlements', { id, body: statement });
   }
 }

@@ -16,3 +16,8 @@ export interface UsageEvent {
   /** A subscription's id, where several fit. */
   readonly subscription?: string | null;
 }
+
+/** For a dimension with `aggregate: unique`, which counts each key once in a period. */
+export interface KeyEvent extends Omit<UsageEvent, 'quantity'> {
+  readonly key: string;
+}

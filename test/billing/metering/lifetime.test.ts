@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { SHARDS } from '../../../shared/billing/metering/ledger/entries.ts';
-import { resolveRecord } from '../../../shared/billing/metering/resolve.ts';
+import { resolveRecord } from '../../../shared/billing/metering/correct/resolve.ts';
+import { SHARDS } from '../../../shared/billing/metering/events/event.ts';
 import { acme, Backend } from '../../support/backend.ts';
 import { at, figures, lines, withTenant } from './support.ts';
 
@@ -40,7 +40,7 @@ describe('the last hour', () => {
     expect(lines(backend)).toEqual(['10:00 1']);
   });
 
-  it('shows what came too late, and the fraction left over', async () => {
+  it('shows what came too late', async () => {
     const { backend, purchase } = await withTenant();
     const requests = (quantity) => backend.usage({ dimension: 'requests', quantity, timestamp: at('10:01') });
     await backend.advance(5);
@@ -55,7 +55,7 @@ describe('the last hour', () => {
       accepted: '6200',
       billed: '1000',
       unbillable: '5200',
-      why: ['below_one_unit', 'subscription_ended'],
+      why: ['subscription_ended'],
     });
   });
 
@@ -120,12 +120,16 @@ describe('contracts', () => {
   });
 
   it('holds usage back until the entitlement is known', async () => {
-    const { backend, purchase } = await contract(undefined);
-    await hourly(backend, 'seats', [13, 0, 0]);
+    const { backend } = await withTenant({ dimensions });
+    backend.intercept = (name, proceed) =>
+      name === 'GetEntitlements' ? Promise.reject(new Error('Down')) : proceed();
+    await backend.onboard('other', { entitlements: { seat_pack: 10 } });
+    await backend.usage({ customer: 'other', dimension: 'seats', quantity: 13 });
+    await backend.advance(180);
     expect(await figures(backend)).toEqual({ accepted: '13', pending: '13', why: ['entitlement_unknown'] });
     expect(backend.meteringCalls).toEqual([]);
-    backend.marketplace.amend(purchase.agreementId, { entitlements: { seat_pack: 10 } });
-    await backend.advance(10);
+    backend.intercept = undefined;
+    await backend.advance(70);
     expect(lines(backend)).toEqual(['10:00 3']);
   });
 
@@ -166,8 +170,8 @@ describe('contracts', () => {
     expect(await figures(backend)).toMatchObject({ accepted: '200', covered: '200' });
   });
 
-  it('reads a held hour once, and writes it off before its events expire', async () => {
-    const { backend } = await withTenant({ dimensions }, { shared: { eventRetentionDays: 45 } });
+  it('reads a held hour once, and writes it off when the subscription ends', async () => {
+    const { backend, purchase } = await contract({ seat_pack: 'gold' });
     let reads = 0;
     backend.intercept = (_, proceed, input) => {
       if (input.ExpressionAttributeValues?.[':partition']?.S.includes('#2026-12-18T10:00')) reads++;
@@ -175,12 +179,13 @@ describe('contracts', () => {
     };
     await hourly(backend, 'seats', [1, 1, 1, 1, 1]);
     expect(reads).toBe(SHARDS.length);
-    await backend.advance(39 * 24 * 60, { skipSchedules: true });
-    await backend.advance(10);
+    backend.marketplace.cancel(purchase.agreementId);
+    await backend.advance(70);
     expect(await figures(backend)).toEqual({ accepted: '5', unbillable: '5', why: ['entitlement_unknown'] });
     const [{ id }] = await backend.records();
-    const rebill = (ports) => resolveRecord(ports, id, { action: 'rebill', note: 'Try' }, 'operator');
-    await expect(backend.run(rebill)).rejects.toThrow('could overcharge');
+    const markBilled = (ports) =>
+      resolveRecord(ports, id, { action: 'mark-billed', note: 'Try' }, 'operator');
+    await expect(backend.run(markBilled)).rejects.toThrow('could overcharge');
   });
 
   it('counts an upgrade from its hour on', async () => {
@@ -216,14 +221,25 @@ describe('trials', () => {
     await backend.advance(15);
     backend.marketplace.cancel(purchase.agreementId);
     await backend.advance(5);
-    backend.marketplace.purchase({ product: 'acme', accountId: purchase.accountId, freeTrial: true });
+    const trial = backend.marketplace.purchase({
+      product: 'acme',
+      accountId: purchase.accountId,
+      freeTrial: true,
+    });
     await backend.advance(5);
     await backend.usage({ quantity: 3 });
     await backend.advance(60);
     await backend.usage({ quantity: 1, timestamp: at('11:06') });
     await backend.advance(60);
     expect(backend.billed()).toMatchObject([{ quantity: '10', charged: true }]);
-    expect(await figures(backend)).toMatchObject({ billed: '10', covered: '3', unbillable: '1' });
+    expect(await figures(backend)).toMatchObject({
+      billed: '10',
+      covered: '3',
+      why: ['free_trial', 'paid_term_awaited'],
+    });
+    backend.marketplace.convert(trial.agreementId);
+    await backend.advance(75);
+    expect(await figures(backend)).toMatchObject({ billed: '11', covered: '3' });
   });
 
   it('never lets trial usage into a paid hour: not late, not as a fraction, not in the hour of conversion', async () => {
@@ -244,8 +260,8 @@ describe('trials', () => {
     ]);
     expect(await figures(backend)).toMatchObject({
       accepted: '16400',
-      billed: '3000',
-      covered: '12900',
+      billed: '2000',
+      covered: '13900',
       pending: '500',
     });
   });

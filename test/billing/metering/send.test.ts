@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { resolveRecord } from '../../../shared/billing/metering/resolve.ts';
+import { resolveRecord } from '../../../shared/billing/metering/correct/resolve.ts';
 import { dispatch } from '../../../shared/billing/metering/seal/dispatch.ts';
 import { send } from '../../../shared/billing/metering/send/send.ts';
 import { acme, Backend } from '../../support/backend.ts';

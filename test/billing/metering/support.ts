@@ -15,7 +15,17 @@ export const lines = (backend) =>
 /** The first summary line, without its zeros, and with reasons by name. */
 export async function figures(backend, query) {
   const [line] = await backend.summary(query);
-  const states = ['accepted', 'billed', 'pending', 'covered', 'unconfirmed', 'unbillable'];
+  const states = [
+    'accepted',
+    'billed',
+    'pending',
+    'covered',
+    'unconfirmed',
+    'unbillable',
+    'voided',
+    'credit',
+    'refunded',
+  ];
   const shown = states.filter((state) => line[state] !== '0').map((state) => [state, line[state]]);
   const why = line.reasons.map(({ reason }) => reason).sort();
   return { ...Object.fromEntries(shown), ...(why.length > 0 && { why }) };

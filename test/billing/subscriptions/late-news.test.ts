@@ -111,5 +111,5 @@ it('dates a trial from the purchase when only a late message tells of it', async
   await backend.advance(60);
   await backend.usage({ quantity: 25, timestamp: '2026-12-18T10:05:00Z' });
   await backend.advance(60);
-  expect(await backend.summary()).toMatchObject([{ accepted: '26', billed: '26', unbillable: '0' }]);
+  expect(await backend.summary()).toMatchObject([{ accepted: '26', covered: '26', unbillable: '0' }]);
 });

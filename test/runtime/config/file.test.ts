@@ -52,7 +52,11 @@ test.each([
   ['a tab', YAML_TEXT.replace('  - ', '\t- '), /Tabs are not allowed as indentation at line 3/],
   ['a // comment', `// Ours\n${JSON_TEXT}`, /line 1.*Comments with \/\//s],
   ['a no-break space', YAML_TEXT.replace('name: ', 'name:\u00A0'), /line 3.*no-break space/s],
-  ['a bad value', YAML_TEXT.replace('max', 'MAX'), /config cannot be used:\n.*one of sum, max, not "MAX"/],
+  [
+    'a bad value',
+    YAML_TEXT.replace('max', 'MAX'),
+    /config cannot be used:\n.*one of sum, max, level, unique, not "MAX"/,
+  ],
 ])('a file with %s is refused', async (_, content, message) => {
   await expect(read(content)).rejects.toThrow(message);
 });

@@ -2,29 +2,30 @@ import type { List } from '../../../api/fields.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
 import { RECORD_STATUSES } from '../../../api/record-states.ts';
 import type { RecordQuery, RecordView } from '../../../api/records.ts';
-import { inChunks } from '../../../base/collections.ts';
+import { distinct, inChunks } from '../../../base/collections.ts';
 import { quoted } from '../../../base/input/schema.ts';
 import { Refusal } from '../../../base/refusal.ts';
 import { getInOrder, readItems, readLanes } from '../../../base/store/reading.ts';
 import { type Item, type Table, withPrefix } from '../../../base/store/table.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { subscriptionsIn } from '../../subscriptions/listing.ts';
+import { isUnsettled, type LedgerRecord, parseRecordId, RESOLVABLE } from '../ledger/record.ts';
+import { recordViewOf } from '../ledger/record-view.ts';
 import {
   FOLLOW_UP_LANE,
+  isRecord,
   ledgerPartition,
   readAllocations,
   recordKey,
   statusLanes,
-} from '../ledger/ledger.ts';
-import { type LedgerRecord, parseRecordId } from '../ledger/record.ts';
-import { recordViewOf } from '../ledger/record-view.ts';
+} from '../ledger/records.ts';
 
 type Found = AsyncGenerator<{ record: LedgerRecord; bookmark: string[] }>;
 
 export async function findRecord(table: Table, id: string): Promise<Item<LedgerRecord>> {
   const ref = parseRecordId(id);
   const item = ref && (await table.get<LedgerRecord>(recordKey(ref)));
-  if (!item) throw new Refusal('record_not_found', `There is no record ${quoted(id)}.`);
+  if (!item || !isRecord(item)) throw new Refusal('record_not_found', `There is no record ${quoted(id)}.`);
   return item;
 }
 
@@ -42,7 +43,10 @@ export function listRecords({ table, config }: BillingPorts, query: RecordQuery)
   async function* candidates(): AsyncGenerator<Candidate<RecordView>> {
     for await (const { record, bookmark } of isScoped ? fromLedgers(table, query) : fromLanes(table, query)) {
       const { status = record.status, dimension = record.dimension } = query;
-      const isWanted = status === record.status && dimension === record.dimension;
+      const isWanted =
+        status === record.status &&
+        dimension === record.dimension &&
+        (!query.unsettled || isUnsettled(record));
       yield { items: isWanted ? [recordViewOf(config, record)] : [], bookmark };
     }
   }
@@ -67,13 +71,15 @@ async function* fromLedgers(table: Table, query: RecordQuery): Found {
       descending: query.order === 'newest',
       limit: 250,
     });
-    for await (const { data, sk } of items) yield { record: data, bookmark: [place, sk] };
+    for await (const item of items)
+      if (isRecord(item)) yield { record: item.data, bookmark: [place, item.sk] };
   }
 }
 
-async function* fromLanes(table: Table, { status, cursor }: RecordQuery): Found {
+async function* fromLanes(table: Table, { status, unsettled, cursor }: RecordQuery): Found {
   const [after] = bookmarkOf(cursor, 'records', 1);
-  const lanes = [FOLLOW_UP_LANE, ...(status ? [status] : RECORD_STATUSES).flatMap(statusLanes)];
+  const statuses = status ? [status] : unsettled ? RESOLVABLE : RECORD_STATUSES;
+  const lanes = distinct([FOLLOW_UP_LANE, ...statuses.flatMap(statusLanes)]);
   for await (const entries of inChunks(readLanes(table, lanes, { after, pageSize: 100 }), 100)) {
     for (const { data, pk, sk } of await getInOrder<LedgerRecord>(table, entries)) {
       const listed = entries.find((entry) => entry.pk === pk && entry.sk === sk);

@@ -3,17 +3,12 @@ import { nearest, quoted } from '../../../base/input/schema.ts';
 import { DAY, isoTime, MINUTE, secondOf } from '../../../base/time.ts';
 import { dimensionOf, productByCode } from '../../products.ts';
 import type { BillingConfig } from '../../settings.ts';
-import { endOf, lifeAt, type Subscription } from '../../subscriptions/subscription.ts';
+import { endOf, isCustomerAt, lifeAt, type Subscription } from '../../subscriptions/subscription.ts';
 import { productNameOf } from '../../subscriptions/view.ts';
 import type { Rejection, UsageEvent } from './usage-event.ts';
 
 const OLDEST = 35 * DAY;
 const FURTHEST_AHEAD = 5 * MINUTE;
-
-export interface Attribution {
-  readonly subscription: Subscription;
-  readonly peak: boolean;
-}
 
 /** Finds the one subscription among the customer's that an event is billed to. */
 export function attribute(
@@ -21,7 +16,7 @@ export function attribute(
   event: UsageEvent & { readonly time: number },
   held: readonly Subscription[],
   now: number,
-): Attribution | Rejection {
+): Subscription | Rejection {
   const named = held.filter((subscription) => isNamedBy(config, event, subscription));
   if (named.length === 0) return unknownCustomer(config, event, held);
 
@@ -31,7 +26,7 @@ export function attribute(
   if (metering.length === 0) return unknownDimension(config, event, named);
   if (event.time < now - OLDEST || event.time > now + FURTHEST_AHEAD) return outOfRange(event.time, now);
 
-  const alive = metering.filter((subscription) => isAliveAt(subscription, event.time));
+  const alive = metering.filter((subscription) => isAliveAt(subscription, event));
   // After a renewal the old subscription lingers through its last hour, and the new one is meant.
   const current = alive.filter((subscription) => event.time < endOf(subscription));
   const [subscription, ...others] = current.length > 0 ? current : alive;
@@ -42,7 +37,8 @@ export function attribute(
   const tagKeys = product?.tagKeys ?? [];
   const strayKey = Object.keys(event.tags ?? {}).find((key) => !tagKeys.includes(key));
   if (strayKey !== undefined) return unknownTag(strayKey, tagKeys);
-  return { subscription, peak: dimensionOf(product, event.dimension)?.aggregate === 'max' };
+  const countsKeys = dimensionOf(product, event.dimension)?.aggregate === 'unique';
+  return countsKeys === (event.key !== undefined) ? subscription : wrongMeasure(event);
 }
 
 /** The event with each way of pointing at this subscription, or nothing if it points at another. */
@@ -64,12 +60,15 @@ function isNamedBy(config: BillingConfig, event: UsageEvent, subscription: Subsc
 
 function spanAt(subscription: Subscription, time: number): { from: number; until: number } {
   const { from = Infinity, closesAt = Infinity } = lifeAt(subscription, time) ?? {};
-  return { from: Math.max(secondOf(from), subscription.adoption?.billFrom ?? 0), until: closesAt };
+  return { from: Math.max(secondOf(from), subscription.billFrom ?? 0), until: closesAt };
 }
 
-function isAliveAt(subscription: Subscription, time: number): boolean {
+function isAliveAt(
+  subscription: Subscription,
+  { time, customer }: UsageEvent & { readonly time: number },
+): boolean {
   const { from, until } = spanAt(subscription, time);
-  return from <= time && time < until;
+  return isCustomerAt(subscription, customer, time) && from <= time && time < until;
 }
 
 function listed(config: BillingConfig, subscriptions: readonly Subscription[]): string {
@@ -103,6 +102,14 @@ function unknownDimension(
   const mend = guess ? `Did you mean "${guess}"? If not, add` : 'Add';
   const message = `dimension ${quoted(dimension)} is not one of this customer's product. ${mend} it to the configuration.`;
   return { code: 'unknown_dimension', message };
+}
+
+function wrongMeasure({ dimension, key }: UsageEvent): Rejection {
+  const message =
+    key === undefined
+      ? `dimension ${quoted(dimension)} counts distinct keys. Give key, such as a user's id, in place of quantity.`
+      : `dimension ${quoted(dimension)} takes a quantity. Only one with aggregate: unique takes a key.`;
+  return { code: 'invalid_quantity', message };
 }
 
 function unknownTag(key: string, tagKeys: readonly string[]): Rejection {

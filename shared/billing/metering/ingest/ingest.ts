@@ -1,25 +1,19 @@
 import pMap from 'p-map';
 import type { UsageResult } from '../../../api/usage.ts';
-import { distinct, groupBy } from '../../../base/collections.ts';
+import { distinct, groupBy, memoized } from '../../../base/collections.ts';
 import type { Item } from '../../../base/store/table.ts';
 import { DAY, hourOf } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
-import type { BillingConfig } from '../../settings.ts';
+import { dimensionOf, productByCode } from '../../products.ts';
 import { readSubscriptionsByCustomer } from '../../subscriptions/store.ts';
-import type { Subscription } from '../../subscriptions/subscription.ts';
-import { Calendar } from '../ledger/calendar.ts';
-import { type Entry, entryPartition, SHARDS } from '../ledger/entries.ts';
-import { type Due, type Marker, markerFor } from '../ledger/markers.ts';
-import { attribute, respellings } from './attribution.ts';
-import {
-  contentOf,
-  eventsIn,
-  idOf,
-  keyOf,
-  type Rejection,
-  readEvent,
-  type UsageEvent,
-} from './usage-event.ts';
+import { type Block, blocksOf } from '../events/blocks.ts';
+import { digestOf, type FiledEvent, SHARDS } from '../events/event.ts';
+import { shardOf } from '../events/receipts.ts';
+import { dueOf } from '../ledger/calendar.ts';
+import { type MarkedHour, markUnlessMarked } from '../ledger/markers.ts';
+import { hourKeyOf, rulesOf } from '../owed/usage.ts';
+import { type Admission, admit, type IngestRequest, type Verdict } from './admission.ts';
+import { eventsIn, idOf, type Rejection, readEvent, type UsageEvent } from './usage-event.ts';
 
 const RECEIPTS_AT_ONCE = 50;
 const CONFLICT: Omit<UsageResult, 'id'> = {
@@ -29,43 +23,16 @@ const CONFLICT: Omit<UsageResult, 'id'> = {
     'id was used before, for an event with other content. That one stands. If this is a resend, send it unchanged, timestamp included; only other usage needs a new id.',
 };
 
-/** Pins all that was decided when an id was first seen, so that a repeat lands in the same place. */
-interface Receipt {
-  readonly content: string;
-  readonly subscriptionId: string;
-  readonly time: number;
-  readonly shard: number;
-  readonly receivedAt: number;
-  readonly peak?: boolean;
-}
-
-interface Admission {
-  readonly status: 'accepted' | 'duplicate';
-  readonly event: UsageEvent;
-  readonly key: string;
-  readonly receipt: Item<Receipt>;
-  readonly due: Due;
-}
-
-type Verdict = Admission | Rejection | 'conflict';
-
-interface Request {
-  readonly now: number;
-  /** The time of events that have none. */
-  readonly sentAt: number;
-  /** One a request, so that a busy customer's batch needs one marker. */
-  readonly shard: number;
-  readonly subscriptions: ReadonlyMap<string, readonly Subscription[]>;
-}
-
 /** Stores a body's good events and says what became of each. After a throw it is safe to call again. */
 export async function ingest(ports: BillingPorts, body: unknown, sentAt?: number): Promise<UsageResult[]> {
   const { table, clock, chance, metrics } = ports;
   const inputs = eventsIn(body);
   const events = inputs.map(readEvent);
-  const customers = distinct(events.map((event) => ('customer' in event ? event.customer : undefined)));
+  const customers = distinct(
+    events.flatMap((event) => ('customer' in event ? [event.customer, event.asSent?.customer] : [])),
+  );
   const now = clock.now();
-  const request: Request = {
+  const request: IngestRequest = {
     now,
     sentAt: sentAt ?? now,
     shard: Math.floor(chance.fraction() * SHARDS.length),
@@ -75,8 +42,8 @@ export async function ingest(ports: BillingPorts, body: unknown, sentAt?: number
   const verdicts = await admitAll(ports, request, events);
   // Duplicates are filed too: the request that wrote their receipt may have died before it got here.
   const admitted = verdicts.filter((verdict) => verdict !== 'conflict' && 'receipt' in verdict);
-  await table.putMany(distinctItems(admitted.map(entryOf)));
-  await table.putMany(distinctItems(admitted.map((admission) => markerOf(ports, admission))));
+  await table.putMany(blocksFor(ports, admitted, now));
+  await markUnlessMarked(ports, hoursOf(ports, admitted, now));
 
   metrics.count('EventsAccepted', admitted.filter(({ status }) => status === 'accepted').length);
   metrics.count('EventsRejected', verdicts.length - admitted.length);
@@ -94,91 +61,64 @@ export function isStored({ status }: UsageResult): boolean {
 /** Events that share an id go one after another, so that the first in the request is the one that stands. */
 async function admitAll(
   ports: BillingPorts,
-  request: Request,
+  request: IngestRequest,
   events: (UsageEvent | Rejection)[],
 ): Promise<Verdict[]> {
   const verdicts = new Array<Verdict>(events.length);
-  const sharingAnId = groupBy(events.entries(), ([index, event]) => ('id' in event ? keyOf(event) : index));
+  const sharingAnId = groupBy(events.entries(), ([index, event]) =>
+    'id' in event ? digestOf(event) : index,
+  );
   await pMap(
     sharingAnId,
-    async ([key, group]) => {
+    async ([digest, group]) => {
       for (const [index, event] of group)
-        verdicts[index] = 'id' in event ? await admit(ports, request, event, String(key)) : event;
+        verdicts[index] = 'id' in event ? await admit(ports, request, event, String(digest)) : event;
     },
     { concurrency: RECEIPTS_AT_ONCE },
   );
   return verdicts;
 }
 
-async function admit(
-  { config, table }: BillingPorts,
-  request: Request,
-  event: UsageEvent,
-  key: string,
-): Promise<Verdict> {
-  const { now, shard } = request;
-  const receiptKey = { pk: `receipt#${key}`, sk: 'receipt' };
-  const time = event.time ?? request.sentAt;
-  const held = request.subscriptions.get(event.customer) ?? [];
-  const admission = (status: Admission['status'], receipt: Item<Receipt>): Admission => {
-    const subscription = held.find(({ id }) => id === receipt.data.subscriptionId);
-    const due = subscription
-      ? new Calendar(config, subscription, now).dueOf(hourOf(receipt.data.time))
-      : { at: now };
-    return { status, event, key, receipt, due };
-  };
-
-  const attribution = attribute(config, { ...event, time }, held, now);
-  if ('subscription' in attribution) {
-    const { subscription, peak } = attribution;
-    const data = {
-      content: contentOf(event),
-      subscriptionId: subscription.id,
-      time,
-      shard,
-      receivedAt: now,
-      peak: peak || undefined,
-    };
-    const receipt = { ...receiptKey, data, expiresAt: now + config.eventRetentionDays * DAY };
-    if (await table.putIf(receipt, undefined)) return admission('accepted', receipt);
-  }
-
-  // An event that was taken once stays taken, even if it would be rejected today.
-  const earlier = await table.get<Receipt>(receiptKey);
-  if (earlier)
-    return isRepeat(config, event, earlier.data, held) ? admission('duplicate', earlier) : 'conflict';
-  if ('code' in attribution) return attribution;
-  throw new Error('A receipt expired between two reads.');
+function blocksFor(
+  { config, chance }: BillingPorts,
+  admitted: readonly Admission[],
+  now: number,
+): Item<Block>[] {
+  const expiresAt = now + config.eventRetentionDays * DAY;
+  const groups = groupBy(
+    admitted,
+    ({ receipt, status }) => `${receipt.subscriptionId} ${hourOf(receipt.time)} ${receipt.shard} ${status}`,
+  );
+  return [...groups.values()].flatMap((group) => {
+    const [{ receipt, status, subscription }] = group as [Admission];
+    const product = productByCode(config, subscription?.productCode);
+    const pinned = memoized((key) => {
+      const dimension = dimensionOf(product, key);
+      return dimension && rulesOf(dimension);
+    });
+    const events = group.map(({ event, receipt: { time, receivedAt } }): FiledEvent => {
+      const { id, source, customer, dimension, quantity = '1', key, tags } = event;
+      return {
+        id,
+        source,
+        customer,
+        dimension,
+        quantity,
+        key,
+        tags,
+        time,
+        receivedAt,
+        rules: pinned(dimension),
+      };
+    });
+    return blocksOf(chance, shardOf(receipt), events, { areRepeats: status === 'duplicate', now, expiresAt });
+  });
 }
 
-/** A sender who starts to name the subscription still means the same event, and a new id would bill it twice. */
-function isRepeat(
-  config: BillingConfig,
-  event: UsageEvent,
-  receipt: Receipt,
-  held: readonly Subscription[],
-): boolean {
-  const pinned = held.find(({ id }) => id === receipt.subscriptionId);
-  const spellings = [event, ...(pinned ? respellings(config, event, pinned) : [])];
-  return spellings.some((spelling) => contentOf(spelling) === receipt.content);
-}
-
-function entryOf({ event, key, receipt }: Admission): Item<Entry> {
-  const { id, source, customer, dimension, quantity, tags } = event;
-  const { subscriptionId, time, shard, receivedAt, peak } = receipt.data;
-  return {
-    pk: entryPartition(subscriptionId, time, shard),
-    sk: key,
-    data: { id, source, customer, dimension, quantity, time, receivedAt, tags, peak },
-    expiresAt: receipt.expiresAt,
-  };
-}
-
-function markerOf({ chance }: BillingPorts, { receipt, due }: Admission): Marker {
-  const { subscriptionId, time, shard } = receipt.data;
-  return markerFor(chance, subscriptionId, { kind: 'hour', hour: hourOf(time), shard }, due);
-}
-
-function distinctItems(items: readonly Item<unknown>[]): Item<unknown>[] {
-  return [...new Map(items.map((item) => [`${item.pk} ${item.sk}`, item])).values()];
+function hoursOf({ config }: BillingPorts, admitted: readonly Admission[], now: number): MarkedHour[] {
+  const byHour = new Map(admitted.map((admission) => [hourKeyOf(shardOf(admission.receipt)), admission]));
+  return [...byHour.values()].map(({ receipt, subscription }) => {
+    const { subscriptionId, hour } = shardOf(receipt);
+    return { subscriptionId, hour, due: subscription ? dueOf(config, subscription, hour, now) : { at: now } };
+  });
 }

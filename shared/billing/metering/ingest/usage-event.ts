@@ -14,11 +14,15 @@ export interface UsageEvent {
   readonly source?: string;
   readonly customer: string;
   readonly dimension: string;
-  readonly quantity: Decimal;
+  /** It has one or the other. */
+  readonly quantity?: Decimal;
+  readonly key?: string;
   readonly time?: number;
   readonly tags?: Tags;
   readonly product?: string;
   readonly subscription?: string;
+  /** The same attributes as they stood in the headers, where percent-decoding changed any. */
+  readonly asSent?: Pick<UsageEvent, 'id' | 'source' | 'customer'>;
 }
 
 export interface Rejection {
@@ -54,20 +58,23 @@ export function idOf(input: unknown): string | null {
   return isObject(input) && typeof input.id === 'string' ? input.id.slice(0, 256) : null;
 }
 
+/** Where the HTTP layer leaves a CloudEvent's headers as they came. No JSON can hold it. */
+export const UNDECODED: unique symbol = Symbol('undecoded');
+
 export function readEvent(input: unknown): UsageEvent | Rejection {
   if (isObject(input) && 'specversion' in input) {
     const parsed = cloudEvent.safeParse(input);
     if (!parsed.success) return rejectionOf(parsed.error);
     const { id, source, subject, type, time, data } = parsed.data;
-    return { ...normalised({ ...data, id, customer: subject, dimension: type, timestamp: time }), source };
+    const { [UNDECODED]: asSent } = input as { [UNDECODED]?: UsageEvent['asSent'] };
+    return {
+      ...normalised({ ...data, id, customer: subject, dimension: type, timestamp: time }),
+      source,
+      asSent,
+    };
   }
   const parsed = nativeEvent.safeParse(input);
   return parsed.success ? normalised(parsed.data) : rejectionOf(parsed.error);
-}
-
-/** Where the event is filed: its identity alone. */
-export function keyOf({ source, id }: UsageEvent): string {
-  return digest([source, id]);
 }
 
 /** Equal for two spellings of the same event. */
@@ -75,12 +82,13 @@ export function contentOf({
   customer,
   dimension,
   quantity,
+  key,
   time,
   tags,
   product,
   subscription,
 }: UsageEvent): string {
-  return digest([customer, dimension, quantity, time, tags, product, subscription], 24);
+  return digest([customer, dimension, quantity ?? { key }, time, tags, product, subscription], 24);
 }
 
 function normalised(event: z.output<typeof nativeEvent>): UsageEvent {
@@ -93,7 +101,8 @@ function normalised(event: z.output<typeof nativeEvent>): UsageEvent {
     id: event.id,
     customer: event.customer,
     dimension: event.dimension,
-    quantity: event.quantity,
+    quantity: event.quantity ?? undefined,
+    key: event.key ?? undefined,
     time: event.timestamp ?? undefined,
     tags: tags.length > 0 ? Object.fromEntries(tags) : undefined,
     product: event.product ?? undefined,

@@ -1,9 +1,10 @@
 import { DAY, HOUR, hourOf, MINUTE, SECOND } from '../../../base/time.ts';
 import type { BillingConfig } from '../../settings.ts';
-import { lifeAt, type Subscription, termAt } from '../../subscriptions/subscription.ts';
-import type { Life } from '../../subscriptions/timeline.ts';
+import { lifeAt, type Subscription } from '../../subscriptions/subscription.ts';
+import type { History } from '../owed/history.ts';
+import { isPriced } from '../owed/stretches.ts';
+import { lastHourOf, type Tenure } from '../owed/tenures.ts';
 import type { Due } from './markers.ts';
-import type { Bill } from './record.ts';
 
 const MONTH_END_GRACE = 6 * HOUR;
 /** A record needs the next send, and one retry, before AWS's window shuts. */
@@ -15,121 +16,143 @@ export function windowEndOf(timestamp: number): number {
   return Math.min(timestamp + DAY, Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + 1) + MONTH_END_GRACE);
 }
 
+/** When an hour of this subscription is to be sealed. */
+export function dueOf(config: BillingConfig, subscription: Subscription, hour: number, now: number): Due {
+  const { until = Infinity, closesAt = Infinity } = lifeAt(subscription, now) ?? {};
+  const closes = hour + HOUR + config.graceMinutes * MINUTE;
+  return {
+    at: Math.min(closes, finalSealOf(config, { until, closesAt })),
+    urgent: until < Infinity && now < closesAt,
+  };
+}
+
+/** When the wait for the last hour's stragglers ends. */
+export function finalSealOf(
+  config: BillingConfig,
+  { until, closesAt }: Pick<Tenure, 'until' | 'closesAt'>,
+): number {
+  return Math.min(until + config.lastHourWaitMinutes * MINUTE, closesAt);
+}
+
 /** An hour for which AWS would take a record now. */
 export interface Slot {
+  readonly tenure: Tenure;
   readonly hour: number;
   readonly timestamp: number;
   readonly sendBy: number;
   readonly trial: boolean;
+  /** Whether the buyer pays for what it holds. */
+  readonly charged: boolean;
   readonly opening: boolean;
 }
 
-/** What the time is, for one subscription's billing. */
+/** What the time is, for one account's billing. */
 export class Calendar {
   readonly now: number;
-  private readonly subscription: Subscription;
-  private readonly life: Life;
-  private readonly graceMs: number;
-  private readonly retentionMs: number;
-  private readonly firstHour: number;
-  private readonly lastHour: number;
-  /** When the wait for the last hour's stragglers ends. */
-  private readonly finalAt: number;
+  /** The newest hour whose grace is over. */
+  readonly closedHour: number;
+  private readonly config: BillingConfig;
+  private readonly history: History;
 
-  constructor(config: BillingConfig, subscription: Subscription, now: number) {
+  constructor(config: BillingConfig, history: History, now: number) {
+    this.config = config;
+    this.history = history;
     this.now = now;
-    this.subscription = subscription;
-    this.life = lifeAt(subscription, now) ?? { from: subscription.createdAt };
-    this.retentionMs = config.eventRetentionDays * DAY;
-    this.graceMs = config.graceMinutes * MINUTE;
-    const { from, until = Infinity, closesAt = Infinity } = this.life;
-    this.firstHour = hourOf(Math.max(from, subscription.adoption?.billFrom ?? 0));
-    this.lastHour = hourOf(Math.max(from, until - 1));
-    this.finalAt = Math.min(until + config.lastHourWaitMinutes * MINUTE, closesAt);
+    this.closedHour = hourOf(now - config.graceMinutes * MINUTE) - HOUR;
   }
 
-  get isEnding(): boolean {
-    return this.life.closesAt !== undefined && this.now < this.life.closesAt;
+  isEnding(tenure: Tenure): boolean {
+    return tenure.until < Infinity && !this.isClosed(tenure);
   }
 
-  get isClosed(): boolean {
-    return this.life.closesAt !== undefined && this.now >= this.life.closesAt;
+  isFinal(tenure: Tenure): boolean {
+    return this.now >= finalSealOf(this.config, tenure);
   }
 
-  /** A life's last hour is held back until the final seal, since nothing can be billed after it. */
-  get newestHour(): number {
-    if (this.now >= this.finalAt) return this.lastHour;
-    return Math.min(hourOf(this.now - this.graceMs), this.lastHour) - HOUR;
+  isClosed({ closesAt }: Tenure): boolean {
+    return this.now >= closesAt;
   }
 
-  /** When something that has to wait should be looked at again. */
-  get nextDue(): Due {
-    const nextClose = hourOf(this.now - this.graceMs) + HOUR + this.graceMs;
-    const times = [nextClose, this.finalAt, this.life.closesAt ?? Infinity];
-    return { at: Math.min(...times.filter((time) => time > this.now)), urgent: this.isEnding };
-  }
-
-  dueOf(hour: number): Due {
-    return { at: Math.min(hour + HOUR + this.graceMs, this.finalAt), urgent: this.isEnding };
-  }
-
-  /** An hour must be in the ledger a week before its events can expire. */
-  holdEndOf(hour: number): number {
-    return hour + this.retentionMs - 7 * DAY;
-  }
-
-  isSealable(hour: number): boolean {
-    const origin = this.lifeOf(hour);
-    if (origin.from > this.now) return false;
-    return origin !== this.life || this.now >= this.finalAt || hour <= this.newestHour;
-  }
-
-  /** Whether the life that this hour belongs to is past its last hour. */
-  isLost(hour: number): boolean {
-    return this.now >= (this.lifeOf(hour).closesAt ?? Infinity);
+  /** A tenure's last hour is held back until the final seal, since nothing can be billed after it. */
+  newestHour(tenure: Tenure): number {
+    return this.isFinal(tenure) ? lastHourOf(tenure) : Math.min(this.closedHour, lastHourOf(tenure) - HOUR);
   }
 
   /** Usage can lie just outside the hours that AWS takes, and is not late for it. */
-  isOffTheEdge(hour: number): boolean {
-    return hour < this.firstHour || hour > this.lastHour;
+  hasHour(tenure: Tenure, hour: number): boolean {
+    return hour >= firstHourOf(tenure) && hour <= lastHourOf(tenure);
   }
 
-  slot(hour: number): Slot | undefined {
-    if (this.isClosed || this.isOffTheEdge(hour)) return undefined;
-    const timestamp = this.stampOf(hour);
-    if (this.now + TIME_TO_SEND >= windowEndOf(timestamp)) return undefined;
-    const trial = termAt(this.subscription, timestamp)?.trial === true;
-    return { hour, timestamp, sendBy: this.sendByOf(timestamp), trial, opening: hour === this.firstHour };
+  /** The next time at which an hour closes or a tenure moves on. */
+  get nextChange(): Due {
+    const { tenures } = this.history;
+    const nextClose = this.closedHour + 2 * HOUR + this.config.graceMinutes * MINUTE;
+    const times = [
+      nextClose,
+      ...tenures.flatMap((tenure) => [finalSealOf(this.config, tenure), tenure.closesAt]),
+    ];
+    return {
+      at: Math.min(...times.filter((time) => time > this.now)),
+      urgent: tenures.some((tenure) => this.isEnding(tenure)),
+    };
   }
 
-  /** A record can have been sealed before its trial was heard of. */
-  wasTrial(bill: Bill | undefined): boolean {
+  /** `later` while the hour is open or held back, and undefined once AWS no longer takes it. */
+  slotAt(subscriptionId: string, dimension: string, hour: number): Slot | 'later' | undefined {
+    const slots = this.history
+      .tenuresOf(subscriptionId)
+      .filter((tenure) => !this.isClosed(tenure) && this.hasHour(tenure, hour))
+      .flatMap((tenure) =>
+        this.stampsOf(tenure, hour).map((timestamp) => this.slotOf(tenure, dimension, hour, timestamp)),
+      )
+      .filter(({ timestamp }) => this.now + TIME_TO_SEND < windowEndOf(timestamp));
+    // The stamp lies in a paid term if the hour has any, or AWS would charge nothing for it.
+    const charged = slots.filter((slot) => slot.charged);
+    const wanted = charged.length > 0 ? charged : slots;
     return (
-      bill !== undefined && (bill.trial === true || termAt(this.subscription, bill.timestamp)?.trial === true)
+      wanted.findLast(({ tenure }) => hour <= this.newestHour(tenure)) ??
+      (wanted.length > 0 ? 'later' : undefined)
     );
   }
 
-  sendByOf(timestamp: number): number {
-    return Math.min(windowEndOf(timestamp), lifeAt(this.subscription, timestamp)?.closesAt ?? Infinity);
+  sendByOf(subscriptionId: string, timestamp: number): number {
+    return Math.min(windowEndOf(timestamp), this.history.tenureAt(subscriptionId, timestamp).closesAt);
   }
 
-  private lifeOf(hour: number): Life {
-    return lifeAt(this.subscription, hour + HOUR - 1) ?? this.life;
+  private slotOf(tenure: Tenure, dimension: string, hour: number, timestamp: number): Slot {
+    const stretch = this.history.stretchAt(tenure, timestamp);
+    return {
+      tenure,
+      hour,
+      timestamp,
+      sendBy: Math.min(windowEndOf(timestamp), tenure.closesAt),
+      trial: stretch.trial,
+      charged: !stretch.trial && isPriced(stretch, dimension),
+      opening: hour === firstHourOf(tenure),
+    };
   }
 
-  /** The start of the hour, unless a licence or a paid term began during it. */
-  private stampOf(hour: number): number {
-    const { from, confirmedAt = from, until = Infinity } = this.life;
-    const inHour = this.subscription.terms.filter((term) => term.from >= from && term.from < hour + HOUR);
-    // Where a trial follows a paid term, the stamp stays in the paid one, or AWS would not charge the hour.
-    const startsPaid = termAt(this.subscription, Math.max(hour, from))?.trial === false;
-    const beginnings = [
-      from,
-      confirmedAt,
-      ...inHour.filter((term) => !(startsPaid && term.trial)).map((term) => term.from),
+  /** One for each term in the hour: the start of the hour, unless the licence or that term began during it. */
+  private stampsOf({ subscription, from, confirmedAt = from, until }: Tenure, hour: number): number[] {
+    const end = Math.min(hour + HOUR, until);
+    const first = Math.max(from, hour);
+    const starts = [
+      first,
+      ...subscription.terms.map((term) => term.from).filter((time) => time > first && time < end),
     ];
-    const latest = Math.max(...beginnings.filter((time) => time < hour + HOUR && time <= until));
-    // Events tell the time to the second, so the true beginning can lie up to a second later.
-    return Math.min(Math.max(hour, latest + SECOND), hour + HOUR - 1, until, this.now);
+    return starts.map((start, index) => {
+      const next = starts[index + 1] ?? hour + HOUR;
+      const isBeginning = start === from || subscription.terms.some((term) => term.from === start);
+      // Events tell the time to the second, so the true beginning can lie up to a second later.
+      const begun = Math.max(
+        isBeginning ? start + SECOND : start,
+        confirmedAt < next && confirmedAt <= until ? confirmedAt + SECOND : 0,
+      );
+      return Math.min(begun, next - 1, Math.max(from, until - 1), Math.max(this.now, hour));
+    });
   }
+}
+
+function firstHourOf({ from, subscription }: Tenure): number {
+  return hourOf(Math.max(from, subscription.billFrom ?? 0));
 }

@@ -1,97 +1,134 @@
-import type { RecordStatus } from '../../../api/record-states.ts';
-import type { Allocation } from '../../../base/allocations.ts';
-import { readAttachment } from '../../../base/store/attachment.ts';
-import { type Content, change, newRevision, type StorePorts } from '../../../base/store/change.ts';
-import { lanePart, laneParts, readItems, timedPlace } from '../../../base/store/reading.ts';
-import { type Item, type Key, LAST, type Table, withPrefix } from '../../../base/store/table.ts';
-import { type Frozen, type LedgerRecord, type RecordRef, recordId } from './record.ts';
+import { distinct } from '../../../base/collections.ts';
+import { digest } from '../../../base/digest.ts';
+import type { Attachment } from '../../../base/store/attachment.ts';
+import { newRevision } from '../../../base/store/change.ts';
+import { commit, finish, type Journal, journalIn, type Write } from '../../../base/store/journal.ts';
+import { timedPlace } from '../../../base/store/reading.ts';
+import type { Item, Key } from '../../../base/store/table.ts';
+import { dayOf } from '../../../base/time.ts';
+import type { BillingPorts } from '../../ports.ts';
+import { dimensionOf, productByCode } from '../../products.ts';
+import type { Product } from '../../settings.ts';
+import { readHoldingsOf } from '../../subscriptions/store.ts';
+import type { Subscription } from '../../subscriptions/subscription.ts';
+import { History } from '../owed/history.ts';
+import type { Rules } from '../owed/usage.ts';
+import { Calendar } from './calendar.ts';
+import { Days } from './days.ts';
+import { isOpen } from './line.ts';
+import type { LedgerRecord } from './record.ts';
+import { contentOf, RESERVED, recordKey, reserve } from './records.ts';
+import { alarmTimeOf, emptyState, type LedgerState } from './state.ts';
 
-export const FOLLOW_UP_LANE = 'records#follow-up';
-/** Nearly every reader wants the last record or two. */
-const FIRST_PAGE = 3;
+/** Ledgers that have a hold, by when it needs a person. */
+export const HOLD_LANE = 'holds';
 
-export function ledgerPartition(subscriptionId: string): string {
-  return `ledger#${subscriptionId}`;
+export type Owner = Pick<Subscription, 'accountId' | 'productCode'>;
+
+/** Another run has changed the ledger since this one read it. Nothing of this one's has been stored. */
+export class Overtaken extends Error {
+  override readonly name = 'Overtaken';
 }
 
-export function recordKey({ subscriptionId, dimension, sequence }: RecordRef): Key {
-  return { pk: ledgerPartition(subscriptionId), sk: `${dimension}#${String(sequence).padStart(10, '0')}` };
+export function journalKey({ accountId, productCode }: Owner): Key {
+  return { pk: `journal#${digest([accountId, productCode], 24)}`, sk: 'journal' };
 }
 
-/** Pending records stand by deadline, the others by the time of their sealing. */
-export function statusLanes(status: RecordStatus): string[] {
-  return laneParts(`records#${status}`);
-}
+/**
+ * What one account owes for one product, and what has been billed of it. All its licences share one, since usage,
+ * credits and allowances pass from one to the next, and so do all dimensions, since they can share an entitlement.
+ */
+export class Ledger {
+  readonly state: LedgerState;
+  readonly days: Days;
+  readonly history: History;
+  readonly calendar: Calendar;
+  /** Undefined once it has left the configuration. */
+  readonly product: Product | undefined;
+  /** A preview works everything out in memory and stores nothing. */
+  readonly isPreview: boolean;
+  private readonly ports: BillingPorts;
+  private revision: string | undefined;
 
-function contentOf(record: LedgerRecord): Content<LedgerRecord> {
-  const id = recordId(record);
-  const lane = record.followUp ? FOLLOW_UP_LANE : lanePart(`records#${record.status}`, id);
-  const time = record.status === 'pending' ? (record.sendBy ?? record.sealedAt) : record.sealedAt;
-  return { data: record, position: { lane, place: timedPlace(time, id) } };
-}
-
-/** False when another sealer took this sequence number first. */
-export function appendRecord({ table, chance }: StorePorts, record: LedgerRecord): Promise<boolean> {
-  return table.putIf(
-    { ...recordKey(record), ...contentOf(record), revision: newRevision(chance) },
-    undefined,
-  );
-}
-
-/** `transition` returns the same record to leave it alone, and must be idempotent. */
-export async function changeRecord(
-  ports: StorePorts,
-  known: Item<LedgerRecord>,
-  transition: (record: LedgerRecord) => LedgerRecord,
-): Promise<Item<LedgerRecord>> {
-  const decide = (record?: LedgerRecord): Content<LedgerRecord> | undefined => {
-    const next = record && transition(record);
-    return next && next !== record ? contentOf(next) : undefined;
-  };
-  return (await change(ports, known, decide, known)) ?? known;
-}
-
-/** The end of a ledger, oldest first, back to and including the first record for which `isFarEnough` holds. */
-export async function readTail(
-  table: Table,
-  { subscriptionId, dimension }: Omit<RecordRef, 'sequence'>,
-  isFarEnough: (record: LedgerRecord) => boolean,
-): Promise<Item<LedgerRecord>[]> {
-  const query = { pk: ledgerPartition(subscriptionId), range: withPrefix(`${dimension}#`), descending: true };
-  const { values: tail, more } = await table.query<LedgerRecord>({ ...query, limit: FIRST_PAGE });
-  const last = tail.findIndex(({ data }) => isFarEnough(data));
-  if (last >= 0) return tail.slice(0, last + 1).reverse();
-  if (more) {
-    for await (const item of readItems<LedgerRecord>(table, {
-      ...query,
-      after: tail.at(-1)?.sk,
-      limit: 200,
-    })) {
-      tail.push(item);
-      if (isFarEnough(item.data)) break;
-    }
+  private constructor(
+    ports: BillingPorts,
+    owner: Owner,
+    journal: Journal<LedgerState> | undefined,
+    held: readonly Subscription[],
+    isPreview: boolean,
+  ) {
+    const now = ports.clock.now();
+    this.ports = ports;
+    this.isPreview = isPreview;
+    this.revision = journal?.revision;
+    this.state = journal?.state ?? emptyState(owner.accountId, owner.productCode);
+    this.product = productByCode(ports.config, owner.productCode);
+    this.days = new Days(ports, journalKey(owner).pk.replace('journal#', 'days#'));
+    this.history = new History(held, now, (dimension) => this.format1Rules(dimension));
+    this.calendar = new Calendar(ports.config, this.history, now);
   }
-  return tail.reverse();
-}
 
-/** Every dimension that has a ledger, configured or not, at one read each. */
-export async function readLedgerDimensions(table: Table, subscriptionId: string): Promise<string[]> {
-  const dimensions: string[] = [];
-  for (let after: string | undefined; ; ) {
-    const { values } = await table.query<LedgerRecord>({
-      pk: ledgerPartition(subscriptionId),
-      after,
-      limit: 1,
-    });
-    if (!values[0]) return dimensions;
-    dimensions.push(values[0].data.dimension);
-    after = `${values[0].data.dimension}#${LAST}`;
+  /** The ledger comes before the buyer's history and their events, so whatever it rests on is among what is read next. */
+  static async read(ports: BillingPorts, owner: Owner, purpose: 'change' | 'preview'): Promise<Ledger> {
+    const { table } = ports;
+    const head = await table.get<Attachment>(journalKey(owner));
+    const journal = head && (await journalIn<LedgerState>(table, head));
+    if (journal && purpose === 'change') await finish(table, journal);
+    const ledger = new Ledger(
+      ports,
+      owner,
+      journal,
+      await readHoldingsOf(table, owner),
+      purpose === 'preview',
+    );
+    for (const { item } of journal?.writes ?? []) await ledger.days.add(item as Item<Attachment>);
+    if (purpose === 'change') await ledger.days.load(ledger.state.openDays);
+    return ledger;
   }
-}
 
-export async function readAllocations(table: Table, { bill }: Frozen): Promise<Allocation[]> {
-  if (!bill?.allocations) return [];
-  const bytes = await readAttachment(table, bill.allocations);
-  if (!bytes) throw new Error("A record's allocations are missing from the table.");
-  return JSON.parse(bytes.toString());
+  /** The first time that they are asked for, they are pinned. */
+  format1Rules(dimension: string): Rules | undefined {
+    const { format1Rules: pinned } = this.state;
+    if (Object.hasOwn(pinned, dimension)) return pinned[dimension];
+    const configured = dimensionOf(this.product, dimension);
+    if (!configured) return undefined;
+    const rules: Rules = {
+      per: configured.per,
+      aggregate: configured.aggregate === 'max' ? 'max' : 'sum',
+      overageOf: configured.overageOf,
+    };
+    this.state.format1Rules = { ...pinned, [dimension]: rules };
+    return rules;
+  }
+
+  /** Stores all changes, and these new records, as one. Throws `Overtaken`. */
+  async save(records: readonly LedgerRecord[] = []): Promise<void> {
+    if (this.isPreview) return;
+    const { state, days, history } = this;
+    state.openDays = distinct(
+      [...days.lines.values()].map((line) => (isOpen(history, line) ? dayOf(line.hour) : undefined)),
+    );
+    const writes = [
+      ...(await Promise.all(records.map((record) => this.writeOf(record)))),
+      ...(await days.takeWrites()),
+    ];
+    const key = journalKey(state);
+    const position =
+      state.holds.length > 0
+        ? { lane: HOLD_LANE, place: timedPlace(Math.min(...state.holds.map(alarmTimeOf)), key.pk) }
+        : undefined;
+    this.revision = await commit(this.ports, key, this.revision, { state, writes, position });
+    if (this.revision === undefined) throw new Overtaken('Another run has changed the ledger.');
+  }
+
+  private async writeOf(record: LedgerRecord): Promise<Write> {
+    const { subscriptionId, dimension, sequence } = record;
+    const counts = this.state.format1[subscriptionId];
+    const followsFormat1 =
+      counts !== undefined &&
+      sequence === (Object.hasOwn(counts, dimension) ? Number(counts[dimension]) : 0) + 1;
+    if (followsFormat1) await reserve(this.ports.table, record);
+    const item = { ...recordKey(record), ...contentOf(record), revision: newRevision(this.ports.chance) };
+    return { item, replaces: followsFormat1 ? RESERVED : undefined };
+  }
 }

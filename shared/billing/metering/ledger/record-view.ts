@@ -1,10 +1,12 @@
 import { REASONS } from '../../../api/record-states.ts';
 import type { RecordView } from '../../../api/records.ts';
 import { toDecimal, toMicros } from '../../../base/quantity.ts';
+import { signatureViewOf } from '../../../base/signature.ts';
 import { isoTime, isoTimeOrNull } from '../../../base/time.ts';
 import type { BillingConfig } from '../../settings.ts';
 import { productNameOf } from '../../subscriptions/view.ts';
 import { type LedgerRecord, recordId } from './record.ts';
+import { UNKNOWN_WORTH } from './worth.ts';
 
 export function recordViewOf(config: BillingConfig, record: LedgerRecord): RecordView {
   const { bill, reason, answer, resolution } = record;
@@ -21,16 +23,27 @@ export function recordViewOf(config: BillingConfig, record: LedgerRecord): Recor
     quantity: bill?.quantity ?? null,
     identity: bill?.identity ?? null,
     amount: record.amount,
-    takes: record.takes.map(({ hour, amount, entitled = '0', trial = '0' }) => ({
-      hour: isoTime(hour),
-      amount,
-      covered: toDecimal(toMicros(entitled) + toMicros(trial)),
-    })),
-    reclaims: record.reclaims.map(({ sequence, amount }) => ({
-      record: recordId({ ...record, sequence }),
+    worth: record.worth ?? (record.amount === '0' ? [] : [UNKNOWN_WORTH]),
+    charged: bill ? !bill.trial && !bill.unpriced && reason !== 'unpriced' : null,
+    takes: record.takes.map(
+      ({ hour, amount, entitled = '0', included = '0', trial = '0', voided = '0', ...take }) => ({
+        hour: isoTime(hour),
+        subscription: take.subscriptionId ?? record.subscriptionId,
+        amount,
+        covered: toDecimal(toMicros(entitled) + toMicros(included) + toMicros(trial)),
+        coveredBy: { entitlement: entitled, included, free_trial: trial },
+        voided,
+        per: take.per ?? null,
+        released: take.released ? signatureViewOf(take.released) : null,
+      }),
+    ),
+    reclaims: record.reclaims.map(({ subscriptionId = record.subscriptionId, sequence, amount }) => ({
+      record: recordId({ ...record, subscriptionId, sequence }),
       amount,
     })),
     carriedIn: record.carriedIn,
+    adjustment: record.adjustment ?? '0',
+    creditUsed: record.creditUsed ?? '0',
     carriedOut: record.carriedOut,
     attempts: record.attempts,
     answer: answer ? { at: isoTime(answer.at), code: answer.code, message: answer.message ?? null } : null,

@@ -1,7 +1,10 @@
+import type { Money } from '../../../api/money.ts';
 import type { RESOLUTIONS, Reason, RecordStatus } from '../../../api/record-states.ts';
 import type { Decimal } from '../../../base/quantity.ts';
+import type { Signature } from '../../../base/signature.ts';
 import type { Attachment } from '../../../base/store/attachment.ts';
 import type { Identity } from '../../subscriptions/identity.ts';
+import type { HourRef } from '../owed/usage.ts';
 
 /** What is sent to AWS, the same on every attempt. */
 export interface Bill {
@@ -13,56 +16,63 @@ export interface Bill {
   readonly decimal: boolean;
   readonly allocations?: Attachment;
   readonly trial?: boolean;
+  /** The agreement has no price for the dimension. */
+  readonly unpriced?: boolean;
   /** The first hour of a life, whose true start AWS may know better. */
   readonly opening?: boolean;
 }
 
+/** What one hour's usage had gained since a record last took from it, in event units. */
 export interface Take {
   readonly hour: number;
   readonly amount: Decimal;
-  /** The parts of `amount` that are not to be billed. */
+  /** The parts of `amount` that are not sent. */
   readonly entitled?: Decimal;
+  readonly included?: Decimal;
   readonly trial?: Decimal;
+  /** Not a part of `amount`. */
+  readonly voided?: Decimal;
+  readonly per?: number;
+  /** Set where the usage is that of a licence which this record's renews. */
+  readonly subscriptionId?: string;
+  /** Where its events are filed, unless that is its own hour alone. */
+  readonly sources?: readonly HourRef[];
+  readonly released?: Signature;
 }
 
-/** How much of a contract's term is used up. */
-export interface EntitlementUse {
-  readonly agreementId?: string;
-  readonly expiresAt?: number;
-  readonly trial?: boolean;
-  readonly used: Decimal;
+export interface RecordRef {
+  readonly subscriptionId: string;
+  readonly dimension: string;
+  readonly sequence: number;
 }
 
 /**
- * The part of a record that never changes. In event units:
- * carriedIn + takes (less their covered parts) + reclaims = amount + carriedOut.
+ * The part of a record that never changes. Unless it is a credit, it balances in event units:
+ * carriedIn + takes (less their covered parts) + reclaims + adjustment = amount + carriedOut.
  */
-export interface Frozen {
-  readonly subscriptionId: string;
+export interface Frozen extends RecordRef {
   readonly productCode: string;
-  readonly dimension: string;
-  readonly sequence: number;
   readonly sealedAt: number;
   readonly takes: readonly Take[];
-  readonly reclaims: readonly { readonly sequence: number; readonly amount: Decimal }[];
+  readonly reclaims: readonly {
+    readonly subscriptionId?: string;
+    readonly sequence: number;
+    readonly amount: Decimal;
+  }[];
   readonly carriedIn: Decimal;
+  /** What credits, voids and late news added or took off. It can be negative. */
+  readonly adjustment?: Decimal;
+  /** The part of the adjustment that was set against a credit. */
+  readonly creditUsed?: Decimal;
   readonly amount: Decimal;
   readonly carriedOut: Decimal;
+  readonly worth?: Money[];
   /** Absent for usage that is never sent. */
   readonly bill?: Bill;
   /** Fingerprints of the events that it took. They explain a bill and never decide one. */
   readonly events?: Attachment;
-  /** The state of the ledger after it, so that the next record need read only this one. */
-  readonly running: Running;
-}
-
-export interface Running {
-  /** The newest hour that any record so far touches. A reader looking for later hours stops here. */
-  readonly horizon: number;
-  /** Event units waiting for the next bill. */
-  readonly balance: Decimal;
-  readonly balanceIsTrial?: boolean;
-  readonly entitlementUse?: readonly EntitlementUse[];
+  /** The days of the ledger that hold its usage. Format 1 had none. */
+  readonly days?: readonly number[];
 }
 
 interface Answer {
@@ -84,6 +94,8 @@ export interface LedgerRecord extends Frozen {
   readonly meteringRecordId?: string;
   /** The sealer or the seller's app has yet to hear of its status. */
   readonly followUp?: boolean;
+  /** The seller's app has heard that it is over an hour old and still unsent. */
+  readonly overdue?: boolean;
   readonly resolution?: {
     readonly action: (typeof RESOLUTIONS)[number];
     readonly by: string;
@@ -91,8 +103,6 @@ export interface LedgerRecord extends Frozen {
     readonly at: number;
   };
 }
-
-export type RecordRef = Pick<Frozen, 'subscriptionId' | 'dimension' | 'sequence'>;
 
 export function recordId({ subscriptionId, dimension, sequence }: RecordRef): string {
   return `${subscriptionId.replace('sub_', 'rec_')}.${dimension}.${sequence}`;
@@ -102,4 +112,11 @@ export function parseRecordId(id: string): RecordRef | undefined {
   const [, owner, dimension, sequence] =
     /^rec_([0-9a-f]{24})\.([\w.-]{1,100})\.([1-9]\d{0,9})$/.exec(id) ?? [];
   return dimension ? { subscriptionId: `sub_${owner}`, dimension, sequence: Number(sequence) } : undefined;
+}
+
+export const RESOLVABLE: readonly RecordStatus[] = ['unconfirmed', 'refused', 'unbillable'];
+
+/** Whether a person has yet to decide what becomes of it. Nearly every subscription ends on a fraction, which needs nobody. */
+export function isUnsettled({ status, reason, resolution }: LedgerRecord): boolean {
+  return RESOLVABLE.includes(status) && !resolution && reason !== 'below_one_unit';
 }

@@ -1,138 +1,229 @@
-import type { Reason } from '../../../api/record-states.ts';
-import type { Weights } from '../../../base/allocations.ts';
-import { groupBy } from '../../../base/collections.ts';
-import { hourOf } from '../../../base/time.ts';
+import { type Amount, isPositive, smaller, total, ZERO } from '../../../base/amount.ts';
+import { distinct, groupBy } from '../../../base/collections.ts';
+import { HOUR } from '../../../base/time.ts';
 import { dimensionOf } from '../../products.ts';
-import { statusAt } from '../../subscriptions/subscription.ts';
-import type { Slot } from '../ledger/calendar.ts';
-import type { LedgerRecord } from '../ledger/record.ts';
-import { coverOf } from '../owed/cover.ts';
-import { canBeHeld, holdOn } from '../owed/holds.ts';
-import { type Tally, takenFrom } from '../owed/tally.ts';
-import { type Draft, Drafting, type Owed, type Returned, type Stream, type Unbilled } from './drafting.ts';
+import type { HeldPart } from '../ledger/holds.ts';
+import type { Ledger } from '../ledger/ledger.ts';
+import { gainOf, hasNewEvents, isOpen, type Line } from '../ledger/line.ts';
+import { type Pause, stopsTenure } from '../ledger/pauses.ts';
+import { allowancesFor, isPriced } from '../owed/stretches.ts';
+import { onwardFrom, type Tenure } from '../owed/tenures.ts';
+import type { Part } from './arithmetic.ts';
+import { stateCredits, useCredits } from './credits.ts';
+import { Drafts } from './drafts.ts';
+import { Entry } from './entry.ts';
+import { Routing, reportsIdle } from './routing.ts';
 
-export interface LedgerState {
-  /** The end of the ledger, oldest first, reaching back past every hour and record named here. */
-  readonly tail: readonly LedgerRecord[];
-  readonly tallies: readonly Tally[];
-  readonly returned: readonly Returned[];
-  /** How the last bill was tagged, for the excess that it carried on. */
-  readonly balanceWeights: Weights;
+export interface Sealing {
+  readonly ledger: Ledger;
+  readonly pauses: readonly Pause[];
+  /** False for a line whose events this run could not get to. It is left to the next. */
+  readonly isRead: (line: Line) => boolean;
 }
 
 export interface Plan {
-  readonly dimension: string;
-  readonly drafts: readonly Draft[];
-  /** What has to be looked at again. */
-  readonly waiting: readonly Unbilled[];
-  readonly balanceIsBillable: boolean;
+  readonly drafts: Drafts;
+  readonly lines: readonly Line[];
+  readonly held: readonly (HeldPart & { readonly line: Line })[];
+  /** Whether anything can fall due without a new event. */
+  readonly isWaiting: boolean;
 }
 
-/** An hour to bill in, the reason never to bill, or not yet. */
-type Destination = number | Reason | 'wait';
+/** The lines of one dimension through one run of renewals. They share their credits and their fractions. */
+interface Run {
+  readonly dimension: string;
+  readonly last: Tenure;
+  readonly entries: Entry[];
+}
 
-/** Decides the next records of one ledger. */
-export function planRecords(stream: Stream, ledger: LedgerState): Plan {
-  const { calendar } = stream;
-  const freeSlot = freeSlots(stream, ledger.tail);
-  const unbilled: Unbilled[] = [...owedHours(stream, ledger), ...notYetReclaimed(ledger)];
-  const sorted = groupBy(unbilled, (usage) =>
-    'tally' in usage
-      ? destinationOfHour(stream, freeSlot, usage)
-      : destinationOfReturned(stream, freeSlot, usage),
+/** Decides a ledger's next records: each is a difference between what is owed and what earlier records hold. */
+export function planRecords(sealing: Sealing): Plan {
+  const { ledger, pauses } = sealing;
+  const entries = [...ledger.days.lines.values()]
+    .filter((line) => line.carried || isOpen(ledger.history, line))
+    .sort((a, b) => a.hour - b.hour)
+    .map((line) => new Entry(ledger, pauses, line));
+  const drafts = new Drafts(ledger);
+  const runs = runsOf(ledger, entries);
+  for (const run of runs) planRun(sealing, drafts, run);
+
+  const held = entries.flatMap((entry) =>
+    heldOf(ledger, drafts, entry).map((part) => ({ ...part, line: entry.line })),
   );
-  const waiting = sorted.get('wait') ?? [];
-
-  const drafting = new Drafting(stream, ledger.tail.at(-1), ledger.balanceWeights);
-  const hours = [...sorted.keys()].filter((destination) => typeof destination === 'number');
-  for (const hour of hours.sort((a, b) => a - b)) {
-    const slot = freeSlot(hour);
-    if (slot) drafting.bill(slot, sorted.get(hour) ?? []);
-  }
-  const newest = hours.includes(calendar.newestHour) ? undefined : freeSlot(calendar.newestHour);
-  // A zero would take the slot that the hour's held usage is waiting for.
-  const isIdle = newest && reportsIdle(stream, newest.hour) && !holdOn(stream, newest.hour);
-  if (newest && (drafting.balanceIsBillable || isIdle)) {
-    drafting.bill(newest, []);
-  }
-
-  for (const [destination, lost] of sorted) {
-    if (typeof destination === 'string' && destination !== 'wait') drafting.writeOff(destination, lost);
-  }
-  if (calendar.isClosed) drafting.closeBalance();
+  const isDue = ({ entries: own }: Run): boolean =>
+    total(own.map(({ billable }) => billable)).gte(drafts.step);
+  const isUnfinished = ({ line, position }: Entry): boolean =>
+    line.taken !== undefined ||
+    (isPositive(position.surplus) && position.open.some(({ status }) => status === 'pending'));
   return {
-    dimension: stream.dimension,
-    drafts: drafting.drafts,
-    waiting,
-    balanceIsBillable: drafting.balanceIsBillable,
+    drafts,
+    lines: entries.map(({ line }) => line),
+    held,
+    isWaiting: held.length > 0 || runs.some(isDue) || entries.some(isUnfinished),
   };
 }
 
-/**
- * Only a buyer who registered here or was adopted gets zeros. Any other may still be metered by an earlier
- * integration, whose usage a zero would shut out.
- */
-export function reportsIdle(
-  { subscription, product, calendar }: Omit<Stream, 'dimension'>,
-  hour: number,
-): boolean {
-  const { registeredAt = Infinity } = subscription;
-  const isActive = statusAt(subscription, calendar.now) === 'active';
-  return product?.reportIdleHours === true && isActive && hour >= hourOf(registeredAt);
+function runsOf({ history, product }: Ledger, entries: readonly Entry[]): Run[] {
+  const lasts = history.tenures.filter(({ successor }) => !successor);
+  const byLast = groupBy(entries, ({ tenures }) => tenures.at(-1));
+  return lasts.flatMap((last) => {
+    const byDimension = groupBy(byLast.get(last) ?? [], ({ line }) => line.dimension);
+    const dimensions = distinct([...Object.keys(product?.dimensions ?? {}), ...byDimension.keys()]);
+    return dimensions.map((dimension) => ({ dimension, last, entries: byDimension.get(dimension) ?? [] }));
+  });
 }
 
-type FreeSlot = (hour: number) => Slot | undefined;
+function planRun(sealing: Sealing, drafts: Drafts, run: Run): void {
+  const { ledger, pauses } = sealing;
+  const { dimension, last } = run;
+  const routing = new Routing(ledger, drafts, dimension);
+  const read = run.entries.filter(({ line }) => sealing.isRead(line));
+  const ready = read.filter((entry) => !entry.line.outside && routing.ownSlotOf(entry) !== 'later');
+  const isClosed = ledger.calendar.isClosed(last);
 
-function freeSlots({ calendar, product, dimension }: Stream, tail: readonly LedgerRecord[]): FreeSlot {
-  // AWS refused these outright, so their hours are still free there.
-  const isVoid = ({ reason }: LedgerRecord): boolean => reason === 'tags_refused';
-  const used = new Set(tail.filter((record) => !isVoid(record)).map(({ bill }) => bill?.hour));
-  return (hour) => (dimensionOf(product, dimension) && !used.has(hour) ? calendar.slot(hour) : undefined);
+  stateCredits(drafts, read);
+  drafts.writeOff('outside_subscription', wholly(read.filter(({ line }) => line.outside)));
+  if (!isClosed) dropLateUsage(ledger, drafts, routing, ready);
+  useCredits(read, ready);
+  if (dimensionOf(ledger.product, dimension)) {
+    const isPaused = (tenure: Tenure): boolean => pauses.some((pause) => stopsTenure(pause, tenure));
+    routing.bill(
+      ready.filter(({ tenures }) => !tenures.some(isPaused)),
+      idleTenures(sealing, run).filter((tenure) => !isPaused(tenure)),
+    );
+  }
+  if (isClosed) close(drafts, ready);
+  else
+    drafts.writeOff(
+      'unpriced',
+      wholly(ready.filter((entry) => !entry.isRemainder && outlookOf(ledger, entry) === 'unpriced')),
+      true,
+    );
+  noteTheRest(drafts, [...ready, ...read.filter(({ line }) => line.outside)]);
 }
 
-function owedHours({ subscription, product, dimension }: Stream, { tallies, tail }: LedgerState): Owed[] {
-  const rules = dimensionOf(product, dimension);
-  return tallies
-    .map((tally) => ({
-      tally,
-      taken: takenFrom(tail, tally.hour),
-      cover: coverOf(subscription, dimension, rules, tally.hour),
-    }))
-    .filter(({ tally, taken }) => tally.total.value > taken)
-    .sort((a, b) => a.tally.hour - b.tally.hour);
+function wholly(entries: readonly Entry[], amountOf = ({ billable }: Entry): Amount => billable): Part[] {
+  return entries.map((entry) => ({ entry, due: amountOf(entry), held: amountOf(entry) }));
 }
 
-function notYetReclaimed({ returned, tail }: LedgerState): Returned[] {
-  const reclaimed = new Set(tail.flatMap(({ reclaims }) => reclaims.map(({ sequence }) => sequence)));
-  return returned.filter(({ record }) => record.status === 'carried' && !reclaimed.has(record.sequence));
+/** Only usage that arrived late is dropped, never punctual usage whose hour was taken. */
+function dropLateUsage(
+  { product, calendar }: Ledger,
+  drafts: Drafts,
+  routing: Routing,
+  entries: readonly Entry[],
+): void {
+  if (product?.lateUsage !== 'drop') return;
+  const missed = entries.filter(
+    (entry) =>
+      isPositive(gainOf(entry.line, 'late')) &&
+      !routing.ownSlotOf(entry) &&
+      entry.tenures.some((tenure) => calendar.hasHour(tenure, entry.line.hour)),
+  );
+  drafts.writeOff(
+    'late',
+    missed.map((entry) => ({
+      entry,
+      due: entry.billable,
+      held: smaller(entry.billable, gainOf(entry.line, 'late')),
+    })),
+  );
 }
 
-function destinationOfHour(stream: Stream, freeSlot: FreeSlot, { tally, taken }: Owed): Destination {
-  const { calendar, product } = stream;
-  const { hour } = tally;
-  const hold = holdOn(stream, hour);
-  if (hold) return canBeHeld(calendar, hour) ? 'wait' : hold;
-  if (calendar.isLost(hour)) return 'subscription_ended';
-
-  const ownSlot = freeSlot(hour);
-  if (!ownSlot && product?.lateUsage === 'drop' && !calendar.isOffTheEdge(hour)) return 'late';
-  const slot = ownSlot ?? freeSlot(calendar.newestHour);
-  const isPaid = tally.total.value - taken > tally.trialPart(taken);
-  // In a trial's hour AWS would take it and charge nothing.
-  return slot?.trial && isPaid ? 'subscription_ended' : (slot?.hour ?? 'wait');
+/** A zero would take the hour that held or unread usage is waiting for. */
+function idleTenures({ ledger, isRead }: Sealing, { dimension, last, entries }: Run): Tenure[] {
+  const { history, calendar, product, state } = ledger;
+  return history.tenures.filter((tenure) => {
+    const hour = calendar.newestHour(tenure);
+    if (
+      !reportsIdle(ledger, tenure, hour) ||
+      onwardFrom(tenure).at(-1) !== last ||
+      state.staleHours.length > 0
+    )
+      return false;
+    const isKnown =
+      allowancesFor(history.stretchAt(tenure, hour + HOUR - 1), dimensionOf(product, dimension) ?? {}) !==
+      undefined;
+    return (
+      isKnown && !entries.some(({ line, held }) => line.hour === hour && (held.length > 0 || !isRead(line)))
+    );
+  });
 }
 
-function destinationOfReturned(stream: Stream, freeSlot: FreeSlot, { record }: Returned): Destination {
-  const { calendar, product } = stream;
-  const { bill, reason } = record;
-  const wasTrial = calendar.wasTrial(bill);
-  const ownSlot = bill && reason === 'tags_refused' ? freeSlot(bill.hour) : undefined;
-  const slot = ownSlot ?? freeSlot(calendar.newestHour);
-  const isLost = reason === 'rebilled' || !bill ? calendar.isClosed : calendar.isLost(bill.hour);
+/** AWS takes nothing more, so whatever is left gets a record that says why it was not billed. */
+function close(drafts: Drafts, entries: readonly Entry[]): void {
+  const isFraction = (some: readonly Entry[]): boolean =>
+    total(some.map(({ billable }) => billable)).lt(drafts.step);
+  const remainders = entries.filter(({ isRemainder }) => isRemainder);
+  const fractions = isFraction(entries) ? entries : isFraction(remainders) ? remainders : [];
+  drafts.writeOff('subscription_ended', wholly(entries.filter((entry) => !fractions.includes(entry))), true);
+  drafts.writeOff('below_one_unit', wholly(fractions), true);
+  // Each write-off changes what is held, so the amounts are taken first.
+  const held = entries.flatMap((entry) =>
+    entry.held.map(({ cause, amount }) => ({ cause, entry, due: amount, held: amount })),
+  );
+  for (const [cause, parts] of groupBy(held, (part) => part.cause)) drafts.writeOff(cause, parts, true);
+}
 
-  if (wasTrial && (isLost || slot?.trial === false)) return 'free_trial';
-  if (isLost || (slot?.trial && !wasTrial)) return 'subscription_ended';
-  if (product?.lateUsage === 'drop' && (reason === 'deadline_passed' || reason === 'not_subscribed'))
-    return 'late';
-  return slot?.hour ?? 'wait';
+/** Lines that have changed and leave nothing to bill. Their events still need a record to stand behind. */
+function noteTheRest(drafts: Drafts, entries: readonly Entry[]): void {
+  const done = entries.filter(
+    ({ line, billable, held }) => line.taken && !isPositive(billable) && held.length === 0,
+  );
+  const unpricedOf = ({ line }: Entry): Amount => gainOf(line, 'unpriced');
+  const stated = done.filter(({ line, creditUsed }) => hasNewEvents(line) || isPositive(creditUsed));
+  drafts.note(
+    'unbillable',
+    'unpriced',
+    wholly(
+      stated.filter((entry) => unpricedOf(entry).gte(drafts.step)),
+      unpricedOf,
+    ),
+  );
+  const byReason = groupBy(
+    stated.filter(({ line }) => line.taken),
+    ({ line, creditUsed }) => {
+      if (isPositive(creditUsed)) return 'set_against_credit';
+      const [reason] = (['entitled', 'trial', 'included', 'unpriced', 'voided'] as const).filter((share) =>
+        isPositive(gainOf(line, share)),
+      );
+      return reason === 'entitled'
+        ? 'entitlement'
+        : reason === 'trial'
+          ? 'free_trial'
+          : (reason ?? 'corrected');
+    },
+  );
+  for (const [reason, some] of byReason)
+    drafts.note(
+      'covered',
+      reason,
+      wholly(some, () => ZERO),
+    );
+  for (const entry of done)
+    entry.update({
+      taken: undefined,
+      returned: undefined,
+      carried: entry.line.taken ? undefined : entry.line.carried,
+    });
+}
+
+/** Whether an hour is to come in which AWS would charge for the line. */
+function outlookOf(
+  { history, calendar }: Ledger,
+  { tenures, line }: Entry,
+): 'charged' | 'trial' | 'unpriced' {
+  const coming = tenures
+    .filter((tenure) => !calendar.isClosed(tenure))
+    .map((tenure) => history.stretchAt(tenure, Math.max(calendar.now, tenure.from)));
+  if (coming.length === 0 || coming.some((stretch) => !stretch.trial && isPriced(stretch, line.dimension)))
+    return 'charged';
+  return coming.some(({ trial }) => trial) ? 'trial' : 'unpriced';
+}
+
+function heldOf(ledger: Ledger, { step }: Drafts, entry: Entry): readonly HeldPart[] {
+  const awaitsPaidTerm = entry.billable.gte(step) && outlookOf(ledger, entry) === 'trial';
+  return awaitsPaidTerm
+    ? [...entry.held, { cause: 'paid_term_awaited', amount: entry.billable }]
+    : entry.held;
 }

@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import type { UsageEventDetail } from '../../../api/events.ts';
+import type { RecordStatus } from '../../../api/record-states.ts';
 import { inChunks } from '../../../base/collections.ts';
 import type { EventBus, TimeLeft } from '../../../base/ports.ts';
 import { getInOrder, readLanes } from '../../../base/store/reading.ts';
@@ -8,10 +9,10 @@ import { isoTime, SECOND } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { readSubscription } from '../../subscriptions/store.ts';
 import { viewOf } from '../../subscriptions/view.ts';
-import { changeRecord, FOLLOW_UP_LANE } from '../ledger/ledger.ts';
 import { markerFor } from '../ledger/markers.ts';
-import { type LedgerRecord, recordId } from '../ledger/record.ts';
+import { isUnsettled, type LedgerRecord, recordId } from '../ledger/record.ts';
 import { recordViewOf } from '../ledger/record-view.ts';
+import { changeRecord, FOLLOW_UP_LANE } from '../ledger/records.ts';
 
 const TIME_TO_STOP = 10 * SECOND;
 
@@ -39,9 +40,9 @@ export async function followUp(ports: FollowUpPorts, timeLeft: TimeLeft): Promis
 
 async function followUpOn(ports: FollowUpPorts, item: Item<LedgerRecord>): Promise<void> {
   const { table, chance, clock } = ports;
-  const { followUp: isOwed, status, subscriptionId, dimension, sequence } = item.data;
+  const { followUp: isOwed, status, subscriptionId, dimension, sequence, resolution } = item.data;
   if (!isOwed) return;
-  if (status === 'carried') {
+  if (status === 'carried' || status === 'billed' || resolution) {
     await table.put(
       markerFor(chance, subscriptionId, { kind: 'returned', dimension, sequence }, { at: clock.now() }),
     );
@@ -49,22 +50,28 @@ async function followUpOn(ports: FollowUpPorts, item: Item<LedgerRecord>): Promi
     await announce(ports, item.data);
   }
   await changeRecord(ports, item, (record) =>
-    record.followUp && record.status === status ? { ...record, followUp: undefined } : record,
+    record.followUp && record.status === status && record.resolution?.at === resolution?.at
+      ? { ...record, followUp: undefined }
+      : record,
   );
 }
 
-async function announce(
+const EVENT_TYPES: Partial<Record<RecordStatus, string>> = {
+  pending: 'Usage Held',
+  unconfirmed: 'Usage Unconfirmed',
+  credited: 'Usage Credited',
+};
+
+export async function announce(
   { table, config, clock, bus, log, metrics }: FollowUpPorts,
   record: LedgerRecord,
 ): Promise<void> {
   const subscription = await readSubscription(table, record.subscriptionId);
   if (!subscription) throw new Error(`There is no subscription ${record.subscriptionId}.`);
   const { status, reason, amount } = record;
-  const isUnconfirmed = status === 'unconfirmed';
-  // Nearly every subscription ends on a fraction, which is no cause for alarm.
-  if (reason !== 'below_one_unit') {
+  if (isUnsettled(record)) {
     log.warn('Usage is not billed.', { record: recordId(record), status, reason, amount });
-    metrics.count(isUnconfirmed ? 'RecordsUnconfirmed' : 'RecordsUnbillable');
+    metrics.count(status === 'unconfirmed' ? 'RecordsUnconfirmed' : 'RecordsUnbillable');
   }
   const detail: UsageEventDetail = {
     id: `${recordId(record)}.${status}`,
@@ -72,5 +79,5 @@ async function announce(
     subscription: viewOf(config, subscription, clock.now()),
     record: recordViewOf(config, record),
   };
-  await bus.publish([{ type: isUnconfirmed ? 'Usage Unconfirmed' : 'Usage Unbillable', detail }]);
+  await bus.publish([{ type: EVENT_TYPES[status] ?? 'Usage Unbillable', detail }]);
 }

@@ -6,13 +6,16 @@ import { getInOrder, readLanes } from '../../../base/store/reading.ts';
 import type { Item, Key } from '../../../base/store/table.ts';
 import { HOUR, SECOND } from '../../../base/time.ts';
 import { windowEndOf } from '../ledger/calendar.ts';
-import { changeRecord, readAllocations, statusLanes } from '../ledger/ledger.ts';
+import { markerKey, subscriptionIdOf } from '../ledger/markers.ts';
+import { readPauses, stopsSubscription } from '../ledger/pauses.ts';
 import { type LedgerRecord, recordId } from '../ledger/record.ts';
+import { changeRecord, readAllocations, statusLanes } from '../ledger/records.ts';
 import { MeteringCaller, type MeteringPorts, type Submission } from './caller.ts';
 import { type FollowUpPorts, followUp } from './follow-up.ts';
 import { Heartbeat } from './heartbeat.ts';
 import { type Packable, packCalls } from './packing.ts';
 import { isExpired, withAttempt, withExpiry, withOutcome } from './transitions.ts';
+import { isOverdue, watchForWaiting } from './watch.ts';
 import { toWire, type WireRecord } from './wire.ts';
 
 /** Enough to keep the quota full while each call's records are noted and stored. */
@@ -22,6 +25,11 @@ const NEAR_DEADLINE = 2 * HOUR;
 const TIME_TO_STOP = 20 * SECOND;
 
 export type SendPorts = MeteringPorts & FollowUpPorts;
+
+interface Run extends SendPorts {
+  /** The records that had waited over an hour when this run came to them. */
+  readonly overdue: Item<LedgerRecord>[];
+}
 
 interface Unsent extends Packable {
   readonly item: Item<LedgerRecord>;
@@ -33,20 +41,20 @@ export async function send(ports: SendPorts, timeLeft: TimeLeft): Promise<void> 
   const { table, metrics, log } = ports;
   const [waiting] = await collect(readLanes(table, statusLanes('pending'), { pageSize: 1 }), 1);
   const heartbeat = new Heartbeat(ports);
-  const overheard = { ...ports, batchMeterUsage: heartbeat.overhear(ports.batchMeterUsage) };
+  const run: Run = { ...ports, batchMeterUsage: heartbeat.overhear(ports.batchMeterUsage), overdue: [] };
   try {
-    const result =
-      waiting && (await withLease(ports, 'send', timeLeft(), () => sendPending(overheard, timeLeft)));
+    const result = waiting && (await withLease(ports, 'send', timeLeft(), () => sendPending(run, timeLeft)));
     if (result === 'held') log.info('Another run is sending.');
   } finally {
     await heartbeat.saveAnswer();
     await followUp(ports, timeLeft);
+    await watchForWaiting(ports, run.overdue, timeLeft);
   }
   await heartbeat.saveRun();
   metrics.count('SendRuns');
 }
 
-async function sendPending(ports: SendPorts, timeLeft: TimeLeft): Promise<void> {
+async function sendPending(ports: Run, timeLeft: TimeLeft): Promise<void> {
   const caller = new MeteringCaller(ports, timeLeft);
   const underWay = new Set<Promise<unknown>>();
   const failures: unknown[] = [];
@@ -71,7 +79,7 @@ async function sendPending(ports: SendPorts, timeLeft: TimeLeft): Promise<void> 
 
 /** Reads the lane as far as the sending gets. Records that AWS has refused before go last. */
 async function* unsentRecords(
-  ports: SendPorts,
+  ports: Run,
   caller: MeteringCaller,
   timeLeft: TimeLeft,
 ): AsyncGenerator<Unsent> {
@@ -87,7 +95,7 @@ async function* unsentRecords(
 }
 
 /** Those that may be sent now. It expires what it meets too late. */
-async function readDue(ports: SendPorts, keys: readonly Key[]): Promise<Item<LedgerRecord>[]> {
+async function readDue(ports: Run, keys: readonly Key[]): Promise<Item<LedgerRecord>[]> {
   const now = ports.clock.now();
   // The index lags, so only the items themselves say what is still pending.
   const items = (await getInOrder<LedgerRecord>(ports.table, keys)).filter(
@@ -98,7 +106,29 @@ async function readDue(ports: SendPorts, keys: readonly Key[]): Promise<Item<Led
     concurrency: 25,
   });
   ports.metrics.count('RecordsNearDeadline', items.filter(({ data }) => isNearDeadline(data, now)).length);
-  return items.filter(({ data }) => !isExpired(data, now) && now >= (data.retryAt ?? 0));
+  ports.overdue.push(...items.filter(({ data }) => isOverdue(data, now)));
+  return unlessStopped(
+    ports,
+    items.filter(({ data }) => !isExpired(data, now) && now >= (data.retryAt ?? 0)),
+  );
+}
+
+/** A pause stops every record. A void stops those that a seal can still withdraw, until one has seen it. */
+async function unlessStopped(
+  { table }: SendPorts,
+  items: Item<LedgerRecord>[],
+): Promise<Item<LedgerRecord>[]> {
+  if (items.length === 0) return items;
+  const [pauses, markers] = await Promise.all([
+    readPauses(table),
+    table.getMany(items.map(({ data }) => markerKey(data.subscriptionId, { kind: 'voided' }))),
+  ]);
+  const voided = new Set(markers.map(subscriptionIdOf));
+  return items.filter(
+    ({ data: { subscriptionId, doubts } }) =>
+      !pauses.some((pause) => stopsSubscription(pause, subscriptionId)) &&
+      !(voided.has(subscriptionId) && doubts.length === 0),
+  );
 }
 
 async function prepared(

@@ -45,13 +45,15 @@ export function withOutcome(
     retryAt: undefined,
   };
   if (meaning === 'billed' || (meaning === 'duplicate' && doubts.length > 0)) {
+    const taken = { ...answered, doubts: [], meteringRecordId };
+    if (record.bill?.unpriced && record.amount !== '0')
+      return { ...taken, status: 'unbillable', reason: 'unpriced', followUp: true };
+    // The ledger has stopped watching a record that was unconfirmed, and must hear of it.
     return {
-      ...answered,
+      ...taken,
       status: 'billed',
       reason: undefined,
-      doubts: [],
-      followUp: undefined,
-      meteringRecordId,
+      followUp: record.status === 'unconfirmed' || undefined,
     };
   }
   if (record.status === 'unconfirmed') return answered;

@@ -10,7 +10,8 @@ import { distinct } from '../../../base/collections.ts';
 import { createPacer } from '../../../base/pacing.ts';
 import type { Clock } from '../../../base/ports.ts';
 import { secondOf } from '../../../base/time.ts';
-import type { AgreementApi, AgreementSummary, AgreementTerms } from './ports.ts';
+import type { AgreementApi, AgreementSummary } from './ports.ts';
+import { termsOf } from './terms.ts';
 
 const CALLS_PER_SECOND = 5;
 const MAX_TERM_PAGES = 20;
@@ -54,9 +55,12 @@ export function agreementApi(client: Pick<MarketplaceAgreementClient, 'send'>, c
       let nextToken: string | undefined;
       for (let count = 0; count < MAX_TERM_PAGES; count++) {
         await paceTerms();
-        const page = await client.send(
-          new GetAgreementTermsCommand({ agreementId, maxResults: 50, nextToken }),
-        );
+        const page = await client
+          .send(new GetAgreementTermsCommand({ agreementId, maxResults: 50, nextToken }))
+          .catch((error: Error) =>
+            error.name === 'ResourceNotFoundException' ? undefined : Promise.reject(error),
+          );
+        if (!page) return 'not-found';
         terms.push(...(page.acceptedTerms ?? []));
         nextToken = page.nextToken;
         if (!nextToken) return termsOf(terms);
@@ -76,19 +80,8 @@ function summaryOf(view: AgreementViewSummary): AgreementSummary[] {
       status,
       startsAt: secondOf(startTime.getTime()),
       endsAt: endTime && secondOf(endTime.getTime()),
+      updatedAt: view.lastUpdateTime && secondOf(view.lastUpdateTime.getTime()),
       licenseArns: distinct(entitlements.map(({ licenseArn }) => licenseArn)),
     },
   ];
-}
-
-function termsOf(terms: readonly AcceptedTerm[]): AgreementTerms {
-  const rates = terms
-    .flatMap((term) => term.usageBasedPricingTerm?.rateCards ?? [])
-    .flatMap(({ rateCard }) => rateCard ?? []);
-  const duration = terms.find((term) => term.freeTrialPricingTerm)?.freeTrialPricingTerm?.duration;
-  const trialDays = /^P?(\d+)D?$/.exec(duration ?? '')?.[1];
-  return {
-    pricedDimensions: distinct(rates.map(({ dimensionKey }) => dimensionKey)).sort(),
-    trialDays: trialDays === undefined ? undefined : Number(trialDays),
-  };
 }

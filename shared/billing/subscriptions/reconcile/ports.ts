@@ -1,3 +1,4 @@
+import type { AgreementTerms } from '../account.ts';
 import type { LifecyclePorts } from '../lifecycle.ts';
 
 export interface AgreementSummary {
@@ -7,12 +8,8 @@ export interface AgreementSummary {
   readonly status: string;
   readonly startsAt: number;
   readonly endsAt?: number;
+  readonly updatedAt?: number;
   readonly licenseArns: readonly string[];
-}
-
-export interface AgreementTerms {
-  readonly pricedDimensions: string[];
-  readonly trialDays?: number;
 }
 
 export interface AgreementApi {
@@ -21,7 +18,8 @@ export interface AgreementApi {
     productId: string,
     nextToken?: string,
   ): Promise<{ agreements: AgreementSummary[]; nextToken?: string }>;
-  terms(agreementId: string): Promise<AgreementTerms>;
+  /** A sale through a reseller is not found. */
+  terms(agreementId: string): Promise<AgreementTerms | 'not-found'>;
 }
 
 export interface ReconcilePorts extends LifecyclePorts {

@@ -1,13 +1,15 @@
 import { distinct } from '../../../base/collections.ts';
-import { DAY, SECOND, secondOf } from '../../../base/time.ts';
+import { MINUTE, SECOND, secondOf } from '../../../base/time.ts';
 import type { Product } from '../../settings.ts';
-import type { Account, Holding, PurchaseFact, PurchaseRef } from '../account.ts';
+import type { Account, AgreementFact, Holding, PurchaseFact, PurchaseRef } from '../account.ts';
 import { foldAgreements } from '../agreements.ts';
 import { holdingFor, openHolding, withAgreementFact, withHolding, withPurchaseFact } from '../facts.ts';
-import { namesPurchase } from '../steps.ts';
+import { conversionOf, namesPurchase } from '../steps.ts';
 import { LAST_HOUR } from '../timeline.ts';
 import type { AgreementSummary } from './ports.ts';
 
+/** An event and the agreement itself can date one change a little apart. */
+const SAME_HAPPENING = MINUTE;
 const OVER = [
   'ARCHIVED',
   'CANCELLED',
@@ -121,22 +123,20 @@ function withAgreementNews(
   endedAt: number | undefined,
   now: number,
 ): Account {
-  const { agreementId, startsAt, endsAt } = summary;
+  const { agreementId, status, startsAt, endsAt, updatedAt = 0 } = summary;
   const agreement = foldAgreements(account.agreementFacts)(agreementId);
-  let next = account;
-  const isAmended = endedAt === undefined && endsAt !== undefined && endsAt !== agreement.endsAt;
-  if (agreement.startsAt === undefined || isAmended) {
-    next = withAgreementFact(next, { kind: 'agreed', agreementId, at: secondOf(now), startsAt, endsAt });
-  }
-  if (endedAt !== undefined && agreement.endedAt === undefined) {
-    next = withAgreementFact(next, { kind: 'ended', agreementId, at: endedAt });
-  }
-  // An agreement that outlives its trial and prices usage has turned into a paid one.
-  const { trialDays = Infinity, pricedDimensions = [] } = agreement.terms ?? {};
-  const trialEndsAt = startsAt + trialDays * DAY;
-  const isPaid = trialEndsAt <= now && trialEndsAt < (endsAt ?? Infinity) && pricedDimensions.length > 0;
-  if (isPaid && agreement.convertedAt === undefined) {
-    next = withAgreementFact(next, { kind: 'converted', agreementId, at: trialEndsAt });
-  }
-  return next;
+  const news: AgreementFact[] = [];
+  const isExtended = endedAt === undefined && endsAt !== undefined && endsAt !== agreement.endsAt;
+  if (agreement.startsAt === undefined || isExtended)
+    news.push({ kind: 'agreed', agreementId, at: secondOf(now), startsAt, endsAt });
+  // The time of its last change dates an amendment whose event was lost.
+  const heardAt = [startsAt, ...agreement.amendedAt, conversionOf(agreement, startsAt) ?? 0];
+  if (endedAt === undefined && updatedAt > Math.max(...heardAt) + SAME_HAPPENING)
+    news.push({ kind: 'agreed', agreementId, at: updatedAt, startsAt, endsAt, amended: true });
+  if (
+    endedAt !== undefined &&
+    (agreement.endStatus === undefined || endedAt < (agreement.endedAt ?? 0) - LAST_HOUR)
+  )
+    news.push({ kind: 'ended', agreementId, at: endedAt, status });
+  return news.reduce(withAgreementFact, account);
 }

@@ -1,16 +1,20 @@
 import { DAY, HOUR, MINUTE } from '../../../base/time.ts';
 import { productByCode } from '../../products.ts';
 import type { BillingConfig } from '../../settings.ts';
-import type { Account } from '../account.ts';
+import type { Account, AgreementFact } from '../account.ts';
+import { termsAt } from '../agreements.ts';
 import { isContract, refreshEntitlements } from '../entitlements.ts';
 import { withAgreementFact } from '../facts.ts';
 import { deliverOutbox } from '../outbox.ts';
-import { changeAccount } from '../store.ts';
-import { type Subscription, subscriptionsOf, termAt } from '../subscription.ts';
+import { changeAccount, readAccount } from '../store.ts';
+import { type Subscription, subscriptionsOf } from '../subscription.ts';
 import type { ReconcilePorts } from './ports.ts';
 
-/** Just under a day, so that a daily check always finds them old. */
+/** Just under a day and an hour, so that a daily or hourly check always finds them old. */
 const TERMS_STAY_FRESH = 23 * HOUR;
+const DOUBTFUL_TERMS_STAY_FRESH = 55 * MINUTE;
+/** Usage is taken up to 35 days late, and its bill needs the terms of an agreement that has ended. */
+const TERMS_MATTER_FOR = 35 * DAY;
 
 /** Does for an account what time has made due: checks with AWS, and the notices of a last hour that is over. */
 export async function tend(ports: ReconcilePorts, known: Account): Promise<void> {
@@ -28,26 +32,57 @@ export async function tend(ports: ReconcilePorts, known: Account): Promise<void>
 }
 
 async function check(ports: ReconcilePorts, account: Account): Promise<void> {
-  for (const subscription of liveSubscriptions(account, ports.clock.now())) {
-    await refreshTerms(ports, subscription);
-    // Starts the zero records of a product that has only now turned them on.
-    await ports.reviews.requestUnlessPlanned(subscription.id);
+  const now = ports.clock.now();
+  for (const subscription of subscriptionsOf(account)) {
+    for (const { agreementId, dueAt } of termsToRead(ports.config, subscription, now))
+      if (dueAt <= now) await readTerms(ports, subscription, agreementId);
   }
-  await refreshEntitlements(ports, account, 'live');
+  // Starts the zero records of a product that has only now turned them on.
+  for (const { id } of liveSubscriptions(account, now)) await ports.reviews.requestUnlessPlanned(id);
+  await refreshEntitlements(ports, await readAccount(ports.table, account.id), 'live');
 }
 
-async function refreshTerms(ports: ReconcilePorts, subscription: Subscription): Promise<void> {
-  const at = ports.clock.now();
-  const agreementId = termAt(subscription, at)?.agreementId;
-  if (!agreementId || at - (subscription.agreements(agreementId).terms?.at ?? 0) < TERMS_STAY_FRESH) return;
+/** The agreements whose terms are wanted, each with the time at which to read them next. */
+function termsToRead(
+  config: BillingConfig,
+  subscription: Subscription,
+  now: number,
+): { agreementId: string; dueAt: number }[] {
+  const metered = Object.keys(productByCode(config, subscription.productCode)?.dimensions ?? {});
+  return subscription.purchases.flatMap(({ agreementId, from, until = Infinity }) => {
+    const agreement = subscription.agreements(agreementId);
+    if (!agreementId || agreement.resale || now - until > TERMS_MATTER_FOR) return [];
+    const terms = termsAt(agreement, Infinity);
+    if (terms?.grants === undefined) {
+      // A new agreement may only be slow to show. One that never does was sold by a reseller.
+      const { notFoundAt } = agreement;
+      return {
+        agreementId,
+        dueAt: notFoundAt === undefined ? 0 : notFoundAt + Math.min(notFoundAt - from, DAY),
+      };
+    }
+    if (until <= now) return [];
+    // A public offer prices a new dimension at once, and until that is read its usage shows as unbillable.
+    const isDoubtful = metered.some((key) => !terms.pricedDimensions.includes(key));
+    return { agreementId, dueAt: terms.at + (isDoubtful ? DOUBTFUL_TERMS_STAY_FRESH : TERMS_STAY_FRESH) };
+  });
+}
+
+async function readTerms(
+  ports: ReconcilePorts,
+  subscription: Subscription,
+  agreementId: string,
+): Promise<void> {
+  // Our clock may be behind AWS's, and this reading comes after every amendment that is known.
+  const at = Math.max(ports.clock.now(), ...subscription.agreements(agreementId).amendedAt);
   const terms = await ports.agreementApi.terms(agreementId).catch((error: unknown) => {
     ports.log.warn("An agreement's terms could not be read.", { subscription: subscription.id, error });
     ports.metrics.count('ReconciliationsFailed');
   });
   if (!terms) return;
-  await changeAccount(ports, subscription.accountId, (current) =>
-    withAgreementFact(current, { kind: 'terms', agreementId, at, ...terms }),
-  );
+  const fact: AgreementFact =
+    terms === 'not-found' ? { kind: terms, agreementId, at } : { kind: 'terms', agreementId, at, ...terms };
+  await changeAccount(ports, subscription.accountId, (current) => withAgreementFact(current, fact));
 }
 
 /** One that has ended and is due to start again counts, or nobody would read its new entitlements. */
@@ -59,17 +94,18 @@ function nextCheckAt(config: BillingConfig, account: Account, now: number): numb
   const times = liveSubscriptions(account, now).map((subscription) => {
     const { entitlementsStaleSince: staleSince, entitlementHistory, productCode, terms } = subscription;
     const product = productByCode(config, productCode);
-    const { agreementId } = termAt(subscription, now) ?? {};
     const hasEntitlements = entitlementHistory.length > 0 || (product !== undefined && isContract(product));
-    const lacksTerms = agreementId !== undefined && !subscription.agreements(agreementId).terms;
     // AWS's answers can trail its events, so a fresh one is checked a few times.
     const quietFor = now - Math.max(...subscription.facts.map(({ at }) => at));
-    const routine = hasEntitlements || lacksTerms ? HOUR : DAY;
+    const routine = hasEntitlements ? HOUR : DAY;
     const interval = quietFor < HOUR ? Math.max(4 * MINUTE, quietFor) : routine;
     // Ask soon for what is awaited, and less often the longer it takes.
     const patience = staleSince === undefined ? interval : Math.max(4 * MINUTE, (now - staleSince) / 4);
     const nextTerm = terms.find(({ from }) => from > now)?.from ?? Infinity;
     return Math.min(now + Math.ceil(Math.min(interval, patience)), nextTerm);
   });
+  const readings = subscriptionsOf(account).flatMap((subscription) => termsToRead(config, subscription, now));
+  // Terms that could not be read are asked for in every run, since usage may be held for them.
+  times.push(...readings.map(({ dueAt }) => Math.max(dueAt, now + 4 * MINUTE)));
   return times.length > 0 ? Math.min(...times) : undefined;
 }

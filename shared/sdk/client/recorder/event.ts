@@ -4,39 +4,47 @@ import { describeIssues, quoted } from '../../../base/input/schema.ts';
 import { isoTime } from '../../../base/time.ts';
 import { ClientError } from '../errors.ts';
 import { plain, type Time } from '../json.ts';
-import type { UsageEvent } from '../usage-event.ts';
+import type { KeyEvent, UsageEvent } from '../usage-event.ts';
+
+const ONE_KEY = '1';
 
 export interface NewUsageEvent extends Omit<UsageEvent, 'id'> {
   /** Give your own, with a `timestamp`, where the same work may be recorded twice. @default - a random one */
   readonly id?: string;
 }
 
+export interface NewKeyEvent extends Omit<KeyEvent, 'id'>, Pick<NewUsageEvent, 'id'> {}
+
 /** Frozen, and plain JSON. It can be stored and recorded again any number of times, and counts once. */
 export interface RecordedEvent extends UsageEvent {
+  /** For an event with a `key` it reads 1, and is left out of the JSON. */
   readonly quantity: string;
+  readonly key?: string;
   readonly timestamp: string;
 }
 
 /** A checked copy, with the id and the time that it keeps for good. */
-export function fixEvent(input: NewUsageEvent, now: () => Time | number): RecordedEvent {
+export function fixEvent(input: NewUsageEvent | NewKeyEvent, now: () => Time | number): RecordedEvent {
   const parsed = nativeEvent.safeParse(completed(input, now));
   if (!parsed.success) {
     throw new ClientError('invalid_event', describeIssues(parsed.error, 'The event').join(' '));
   }
-  const { id, customer, dimension, quantity, timestamp, tags, product, subscription } = parsed.data;
-  return Object.freeze({
+  const { id, customer, dimension, quantity, key, timestamp, tags, product, subscription } = parsed.data;
+  const event = {
     id,
     customer,
     dimension,
-    quantity,
+    quantity: quantity ?? ONE_KEY,
+    ...(key && { key }),
     timestamp: isoTime(Number(timestamp)),
     ...(tags && { tags: Object.freeze(tags) }),
     ...(product && { product }),
     ...(subscription && { subscription }),
-  });
+  };
+  return Object.freeze(Object.defineProperty(event, 'quantity', { enumerable: !key }));
 }
 
-function completed(input: NewUsageEvent, now: () => Time | number): object {
+function completed(input: Partial<UsageEvent & KeyEvent>, now: () => Time | number): object {
   if (typeof input !== 'object' || input === null || Array.isArray(input)) {
     throw new ClientError('invalid_event', `record() takes one event, not ${quoted(input)}.`);
   }
@@ -46,6 +54,7 @@ function completed(input: NewUsageEvent, now: () => Time | number): object {
     customer,
     dimension,
     quantity,
+    key,
     timestamp,
     tags,
     product,
@@ -57,7 +66,8 @@ function completed(input: NewUsageEvent, now: () => Time | number): object {
     id,
     customer,
     dimension,
-    quantity: plain('quantity', quantity, 'invalid_event'),
+    quantity: key && quantity === ONE_KEY ? undefined : plain('quantity', quantity, 'invalid_event'),
+    key,
     timestamp: plain('timestamp', timestamp ?? new Date(now()), 'invalid_event'),
     tags: withoutUndefined(tags),
     product,

@@ -3,7 +3,7 @@ import { ClientError } from '../errors.ts';
 import type { Time } from '../json.ts';
 import { UsageBuffer } from './buffer.ts';
 import type { Destination, UsageRejection } from './delivery.ts';
-import { fixEvent, type NewUsageEvent, type RecordedEvent } from './event.ts';
+import { fixEvent, type NewKeyEvent, type NewUsageEvent, type RecordedEvent } from './event.ts';
 import { type FlushOptions, LONGEST_TIMER, limitOf, type RecorderOptions } from './options.ts';
 import { type Holder, unwatchProcessEnd, watchProcessEnd } from './process-end.ts';
 import { Reports, UsageError } from './reports.ts';
@@ -52,7 +52,7 @@ export class UsageRecorder {
    * Takes a copy of the event, and returns it with its id and time. It is only in memory until it is sent.
    * @throws ClientError with `invalid_event`, `buffer_full` or `closed`. The event is then not recorded.
    */
-  record(input: NewUsageEvent): RecordedEvent {
+  record(input: NewUsageEvent | NewKeyEvent): RecordedEvent {
     if (this.closing)
       throw new ClientError('closed', 'The event was not recorded, since close() has been called.');
     const event = fixEvent(input, this.now);

@@ -1,12 +1,12 @@
-import { readAttachment } from '../../../base/store/attachment.ts';
-import type { Key, Table } from '../../../base/store/table.ts';
-import type { Frozen } from './record.ts';
+import { type Attachment, readAttachment } from '../../../base/store/attachment.ts';
+import type { Table } from '../../../base/store/table.ts';
+import type { StoredEvent } from './event.ts';
 
 const BYTES = 6;
 
-/** A short name for an event, cut from the digest that is its key. */
-export function fingerprintOf(entry: Key): number {
-  return Number.parseInt(entry.sk.slice(0, 2 * BYTES), 16);
+/** A short name for an event. A voided one has another, since the record that gives it back takes it anew. */
+export function fingerprintOf({ digest, voided }: Pick<StoredEvent, 'digest' | 'voided'>): number {
+  return Number.parseInt(voided ? digest.slice(-2 * BYTES) : digest.slice(0, 2 * BYTES), 16);
 }
 
 export function packFingerprints(fingerprints: readonly number[]): Buffer {
@@ -19,16 +19,15 @@ export function packFingerprints(fingerprints: readonly number[]): Buffer {
 /** Tells whether one of these records took an event. */
 export async function eventsTakenBy(
   table: Table,
-  records: readonly Frozen[],
-): Promise<(entry: Key) => boolean> {
+  records: readonly { readonly events?: Attachment }[],
+): Promise<(fingerprint: number) => boolean> {
   const parts = await Promise.all(records.map(({ events }) => events && readAttachment(table, events)));
   const bytes = Buffer.concat(parts.filter((part) => part !== undefined));
   // Searched rather than put in a Set, which would take five times the memory.
   const sorted = Float64Array.from({ length: bytes.length / BYTES }, (_, index) =>
     bytes.readUIntBE(index * BYTES, BYTES),
   ).sort();
-  return (entry) => {
-    const wanted = fingerprintOf(entry);
+  return (wanted) => {
     let [low, high] = [0, sorted.length];
     while (low < high) {
       const middle = (low + high) >>> 1;

@@ -1,0 +1,115 @@
+import type { VoidView } from '../../../api/voids.ts';
+import { distinct } from '../../../base/collections.ts';
+import { type Micros, sum, toDecimal, toMicros } from '../../../base/quantity.ts';
+import type { Signature } from '../../../base/signature.ts';
+import { DAY } from '../../../base/time.ts';
+import type { BillingPorts } from '../../ports.ts';
+import { readHoldingsOf } from '../../subscriptions/store.ts';
+import type { Subscription } from '../../subscriptions/subscription.ts';
+import type { EventTest, ShardRef, StoredEvent } from '../events/event.ts';
+import { readShard } from '../events/reading.ts';
+import { voidItemsOf } from '../events/voids.ts';
+import { dueOf } from '../ledger/calendar.ts';
+import { markerFor } from '../ledger/markers.ts';
+import { streamNameOf } from '../ledger/state.ts';
+
+/** A void must outlast its events, even if retention has been shortened since they came. */
+const KEPT_FOR = 3700 * DAY;
+
+/** Some events of one hour. */
+export interface Selection {
+  readonly subscription: Subscription;
+  readonly hour: number;
+  readonly shards: readonly ShardRef[];
+  readonly includes: EventTest;
+}
+
+/** What a void has found so far. */
+export class Findings {
+  alreadyVoided = 0;
+  private readonly totals = new Map<
+    string,
+    { subscription: string; dimension: string; events: number; quantity: Micros }
+  >();
+
+  add({ dimension, quantity, voided }: StoredEvent, { subscriptionId }: ShardRef): void {
+    if (voided) {
+      this.alreadyVoided++;
+      return;
+    }
+    const name = streamNameOf({ subscriptionId, dimension });
+    const total = this.totals.get(name) ?? {
+      subscription: subscriptionId,
+      dimension,
+      events: 0,
+      quantity: 0n,
+    };
+    total.events++;
+    total.quantity += toMicros(quantity);
+    this.totals.set(name, total);
+  }
+
+  get view(): Pick<VoidView, 'events' | 'alreadyVoided' | 'quantity' | 'totals'> {
+    const totals = [...this.totals.values()];
+    const isOneUnit = distinct(totals.map(({ dimension }) => dimension)).length <= 1;
+    return {
+      events: totals.reduce((count, { events }) => count + events, 0),
+      alreadyVoided: this.alreadyVoided,
+      quantity: isOneUnit ? toDecimal(sum(totals.map(({ quantity }) => quantity))) : null,
+      totals: totals.map((total) => ({ ...total, quantity: toDecimal(total.quantity) })),
+    };
+  }
+}
+
+/** Gives the digests of the selected events that are not voided yet, or undefined if the shard holds none at all. */
+export async function findSelected(
+  { table }: BillingPorts,
+  { includes }: Selection,
+  shard: ShardRef,
+  visit: (event: StoredEvent) => void,
+): Promise<string[] | undefined> {
+  let digests: string[] | undefined;
+  for await (const { events } of readShard(table, shard)) {
+    for (const event of events.filter((each) => includes(each, shard))) {
+      digests ??= [];
+      if (!event.voided) digests.push(event.digest);
+      visit(event);
+    }
+  }
+  return digests;
+}
+
+/** The marker is written even if there is nothing new to void, since the request that wrote the void may have died before it. */
+export async function writeVoids(
+  { table, chance, clock, config }: BillingPorts,
+  { subscription }: Selection,
+  shard: ShardRef,
+  digests: readonly string[],
+  signature: Signature,
+): Promise<void> {
+  const now = clock.now();
+  await table.putMany(voidItemsOf(chance, shard, digests, signature, now + KEPT_FOR));
+  await table.put(
+    markerFor(
+      chance,
+      subscription.id,
+      { kind: 'hour', hour: shard.hour },
+      dueOf(config, subscription, shard.hour, now),
+    ),
+  );
+}
+
+/** Keeps unsent records from going out until a seal has seen the void. A successor's can hold the usage too. */
+export async function stopSending(
+  { table, chance, clock }: BillingPorts,
+  subscription: Subscription,
+): Promise<void> {
+  const now = clock.now();
+  const held = subscription.hasSiblings ? await readHoldingsOf(table, subscription) : [subscription];
+  const affected = held.filter(
+    ({ id, lives }) => id === subscription.id || now < (lives.at(-1)?.closesAt ?? Infinity),
+  );
+  await table.putMany(
+    affected.map(({ id }) => markerFor(chance, id, { kind: 'voided' }, { at: now, urgent: true })),
+  );
+}

@@ -1,0 +1,143 @@
+import { pMapIterable } from 'p-map';
+import type { List } from '../../../api/fields.ts';
+import type { RevenueQuery, RevenueView } from '../../../api/money.ts';
+import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
+import { amountOf, decimalOf, isZero, total } from '../../../base/amount.ts';
+import { compare, groupBy } from '../../../base/collections.ts';
+import { Refusal } from '../../../base/refusal.ts';
+import { DAY, dayOf, isoTime } from '../../../base/time.ts';
+import type { BillingPorts } from '../../ports.ts';
+import { readingsOf } from '../../subscriptions/contracts/readings.ts';
+import { type Placed, subscriptionsIn } from '../../subscriptions/listing.ts';
+import { customerAt, isCustomerAt, type Subscription } from '../../subscriptions/subscription.ts';
+import type { Purchase } from '../../subscriptions/timeline.ts';
+import { productNameOf } from '../../subscriptions/view.ts';
+import { readPauses } from '../ledger/pauses.ts';
+import { moneyOf } from '../ledger/worth.ts';
+import { customerOf, readParts, type State, type UsagePart } from './parts.ts';
+import { LEDGERS_AT_ONCE } from './summary.ts';
+
+const COUNTED: readonly State[] = ['billed', 'pending', 'unconfirmed', 'credit', 'refunded'];
+
+type Row = Omit<RevenueView, 'subscription' | 'product' | 'accountId' | 'estimated'>;
+
+/** It reads one item for each day of each ledger, and none of the records that AWS has taken. */
+export async function listRevenue(ports: BillingPorts, query: RevenueQuery): Promise<List<RevenueView>> {
+  const { config, table, clock } = ports;
+  if ((query.from ?? 0) > (query.to ?? Infinity))
+    throw new Refusal('invalid_request', 'from is later than to. Swap them.');
+  const scope = {
+    from: dayOf(query.from ?? 0),
+    to: query.to === undefined ? Infinity : dayOf(query.to - 1) + DAY,
+    customer: query.customer,
+  };
+  const [after] = bookmarkOf(query.cursor, 'revenue', 1);
+  const pauses = await readPauses(table);
+
+  const candidate = async ({ subscription, place }: Placed): Promise<Candidate<RevenueView>> => {
+    const { id, productCode, accountId } = subscription;
+    const isInScope = (time: number): boolean =>
+      time >= scope.from &&
+      time < scope.to &&
+      time <= clock.now() &&
+      isCustomerAt(subscription, scope.customer ?? accountId, time);
+    const rows = [
+      ...contractRows(subscription, isInScope),
+      ...usageRows(subscription, await readParts(ports, subscription, pauses, scope)),
+    ];
+    const items = rows
+      .sort((a, b) => compare(a.day, b.day) || compare(a.dimension ?? '', b.dimension ?? ''))
+      .map(
+        (row): RevenueView => ({
+          ...row,
+          subscription: id,
+          product: productNameOf(config, productCode),
+          accountId,
+          estimated: true,
+        }),
+      );
+    return { items, bookmark: [place] };
+  };
+  return pageOf(
+    'revenue',
+    pMapIterable(subscriptionsIn(table, query, after), candidate, { concurrency: LEDGERS_AT_ONCE }),
+    query,
+  );
+}
+
+function dayNameOf(time: number): string {
+  return isoTime(time).slice(0, 10);
+}
+
+function usageRows(subscription: Subscription, parts: readonly UsagePart[]): Row[] {
+  const charged = parts.filter(
+    ({ state, isFree, line }) => COUNTED.includes(state) && !isFree && !line.outside,
+  );
+  const groups = groupBy(charged, (part) =>
+    JSON.stringify([
+      dayOf(part.line.hour),
+      part.line.dimension,
+      part.currency,
+      customerOf(subscription, part),
+    ]),
+  );
+  return [...groups.values()].map((own): Row => {
+    const [first] = own as [UsagePart];
+    const inStates = (...states: State[]): UsagePart[] => own.filter(({ state }) => states.includes(state));
+    const worth = (...states: State[]): string | null =>
+      first.currency === undefined
+        ? null
+        : moneyOf(total(inStates(...states).map(({ units, price }) => units.mul(price ?? 0))));
+    return {
+      day: dayNameOf(first.line.hour),
+      kind: 'usage',
+      customer: customerOf(subscription, first),
+      dimension: first.line.dimension,
+      quantity: decimalOf(total(inStates('billed').map(({ units }) => units))),
+      currency: first.currency ?? null,
+      amount: worth('billed'),
+      pending: worth('pending', 'unconfirmed'),
+      credit: worth('credit'),
+      refunded: worth('refunded'),
+    };
+  });
+}
+
+/** Each charge of each agreement that began, on the day when it fell due. */
+function contractRows(subscription: Subscription, isInScope: (time: number) => boolean): Row[] {
+  return subscription.purchases.flatMap((purchase) => {
+    const { agreementId, until = Infinity } = purchase;
+    const { terms, startsAt = purchase.from } = subscription.agreements(agreementId);
+    // A contract that begins as a trial is charged when it turns paid.
+    const own = subscription.terms.filter((term) => term.purchase === purchase);
+    const paidFrom = own[0]?.trial ? (own.find(({ trial }) => !trial)?.from ?? Infinity) : startsAt;
+    const isUnknown = terms?.grants
+      ? terms.charges?.length === 0
+      : !terms && hasEntitlements(subscription, purchase);
+    const charges: readonly { amount?: string; dueAt?: number }[] = isUnknown ? [{}] : (terms?.charges ?? []);
+    return charges.flatMap(({ amount, dueAt = paidFrom }): Row[] => {
+      if (dueAt > until || !isInScope(dueAt) || (amount !== undefined && isZero(amountOf(amount)))) return [];
+      const currency = amount === undefined ? undefined : terms?.currency;
+      const nothing = currency ? '0' : null;
+      return [
+        {
+          day: dayNameOf(dueAt),
+          kind: 'contract',
+          customer: customerAt(subscription, dueAt) ?? null,
+          dimension: null,
+          quantity: null,
+          currency: currency ?? null,
+          amount: currency && amount ? moneyOf(amountOf(amount)) : null,
+          pending: nothing,
+          credit: nothing,
+          refunded: nothing,
+        },
+      ];
+    });
+  });
+}
+
+/** The terms of a resale cannot be read, so only its entitlements show that it is a contract. */
+function hasEntitlements(subscription: Subscription, purchase: Purchase): boolean {
+  return readingsOf(subscription, purchase).some(({ rows }) => rows.length > 0);
+}

@@ -1,0 +1,126 @@
+import { compare } from '../../../base/collections.ts';
+import { hourOf } from '../../../base/time.ts';
+import {
+  customerAt,
+  endOf,
+  HANDOVER_SLACK,
+  hasRun,
+  isLinked,
+  predecessorsOf,
+  type Subscription,
+} from '../../subscriptions/subscription.ts';
+import { LAST_HOUR, type Life } from '../../subscriptions/timeline.ts';
+
+/** A time in which a subscription is in force without a break, and the last hour that follows it. */
+export interface Tenure {
+  readonly subscription: Subscription;
+  readonly from: number;
+  readonly confirmedAt?: number;
+  /** When its last hour began. */
+  readonly until: number;
+  /** When AWS stops taking its usage. */
+  readonly closesAt: number;
+  /** The same customer's tenures before and after it, however long the gap. */
+  previous?: Tenure;
+  next?: Tenure;
+  /** The next one, if it renews or replaces this one. */
+  successor?: Tenure;
+  /** Names the run of renewals and replacements that it belongs to. */
+  chain: string;
+}
+
+/** Those of one account and product, oldest first. */
+export function tenuresOf(subscriptions: readonly Subscription[]): Tenure[] {
+  const tenures = subscriptions
+    .flatMap((subscription) =>
+      subscription.lives
+        .flatMap((life) => splitAtBreaks(subscription, life))
+        .map((span, index): Tenure => ({ ...span, subscription, chain: `${subscription.id} ${index}` })),
+    )
+    .sort((a, b) => compare(a.from, b.from) || compare(a.until, b.until));
+
+  for (const later of tenures.filter(hasRun)) {
+    for (const earlier of earlierOf(later, tenures, subscriptions)) {
+      if (
+        earlier.next ||
+        customerOf(earlier) !== customerOf(later) ||
+        onwardFrom(later, 'next').includes(earlier)
+      )
+        continue;
+      earlier.next = later;
+      later.previous = earlier;
+      const isRenewal =
+        earlier.subscription !== later.subscription && isLinked(earlier.subscription, later.subscription);
+      if (!isRenewal && later.from >= Math.min(earlier.closesAt, plannedEndOf(earlier) + LAST_HOUR)) continue;
+      earlier.successor = later;
+      later.chain = earlier.chain;
+    }
+  }
+  return tenures;
+}
+
+/** It, and those that follow it. */
+export function onwardFrom(tenure: Tenure, link: 'successor' | 'next' = 'successor'): Tenure[] {
+  const onward: Tenure[] = [];
+  for (let each: Tenure | undefined = tenure; each; each = each[link]) onward.push(each);
+  return onward;
+}
+
+/** From this time on its usage belongs to the next tenure. */
+export function handoverOf(tenure: Tenure): number {
+  const { next, successor } = tenure;
+  if (!next) return Infinity;
+  return successor ? next.from : Math.max(next.from, plannedEndOf(tenure));
+}
+
+export function lastHourOf({ from, until }: Tenure): number {
+  return hourOf(Math.max(from, until - 1));
+}
+
+function plannedEndOf({ subscription, until }: Tenure): number {
+  return Number.isFinite(until) ? until : endOf(subscription);
+}
+
+function customerOf({ subscription, from }: Tenure): string | undefined {
+  return customerAt(subscription, from);
+}
+
+function earlierOf(
+  later: Tenure,
+  tenures: readonly Tenure[],
+  subscriptions: readonly Subscription[],
+): Tenure[] {
+  const of = (subscription: Subscription): Tenure[] =>
+    tenures.filter((tenure) => tenure.subscription === subscription && hasRun(tenure));
+  const own = of(later.subscription);
+  const before = own[own.indexOf(later) - 1];
+  if (before) return [before];
+  return predecessorsOf(later.subscription, subscriptions).flatMap((earlier) => of(earlier).slice(-1));
+}
+
+type Span = Pick<Tenure, 'from' | 'confirmedAt' | 'until' | 'closesAt'>;
+
+/**
+ * AWS takes a purchase's usage for an hour after its end, even if the buyer has come back. A paid purchase that
+ * gives way to a trial needs that hour too, since no later one is charged.
+ */
+function splitAtBreaks({ terms }: Subscription, life: Life): Span[] {
+  const { from, confirmedAt, until = Infinity, closesAt = Infinity, breaks = [] } = life;
+  const toTrials = terms.flatMap((term, index) => {
+    const { trial = true, purchase } = terms[index - 1] ?? {};
+    const endedAt = purchase?.until ?? Infinity;
+    const isBreak =
+      term.trial && !trial && term.from > from && term.from < until && endedAt <= term.from + HANDOVER_SLACK;
+    const isKnown = breaks.some(({ resumedAt }) => resumedAt === term.from);
+    return isBreak && !isKnown
+      ? { until: term.from, closesAt: term.from + LAST_HOUR, resumedAt: term.from }
+      : [];
+  });
+  const ends = [...breaks, ...toTrials].sort((a, b) => a.until - b.until);
+  return [...ends, { until, closesAt }].map((end, index) => ({
+    from: ends[index - 1]?.resumedAt ?? from,
+    confirmedAt: index === 0 ? confirmedAt : undefined,
+    until: end.until,
+    closesAt: end.closesAt,
+  }));
+}

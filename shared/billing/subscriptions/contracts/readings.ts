@@ -1,0 +1,88 @@
+import { compare, distinct, sameData } from '../../../base/collections.ts';
+import { MINUTE } from '../../../base/time.ts';
+import type { Entitlement, PurchaseRef } from '../account.ts';
+import { type Subscription, termAt } from '../subscription.ts';
+import type { Purchase } from '../timeline.ts';
+
+/** For this long after a change, AWS may still answer with nothing or with the old entitlements. */
+export const SETTLING_TIME = 15 * MINUTE;
+/** How far our clock may be behind AWS's. */
+const CLOCK_SKEW = 2 * MINUTE;
+
+/** AWS's word that entitlements may have changed at that time. */
+export interface ChangeNotice extends PurchaseRef {
+  readonly at: number;
+  readonly isAmendment?: boolean;
+}
+
+/** One answer of GetEntitlements about one purchase, for as long as AWS kept giving it. */
+export interface Reading {
+  readonly firstReadAt: number;
+  readonly lastReadAt: number;
+  readonly rows: readonly Entitlement[];
+}
+
+export function changeNoticesOf({ facts, purchases, agreements }: Subscription): ChangeNotice[] {
+  const amendments = distinct(purchases.map(({ agreementId }) => agreementId)).flatMap((agreementId) =>
+    agreements(agreementId).amendedAt.map((at) => ({ at, agreementId, isAmendment: true })),
+  );
+  const reports = facts.filter(
+    ({ kind, inferred }) => !inferred && (kind === 'granted' || kind === 'entitlements-changed'),
+  );
+  return [...amendments, ...reports].sort((a, b) => a.at - b.at);
+}
+
+/** What AWS answered while the purchase ran, oldest first. */
+export function readingsOf(subscription: Subscription, purchase: Purchase): Reading[] {
+  const { from, until = Infinity, licenseArn } = purchase;
+  const readings: Reading[] = [];
+  const during = allReadings(subscription)
+    .filter(({ firstReadAt, lastReadAt }) => lastReadAt >= from && firstReadAt < until)
+    // By AWS's clock, a new answer just before the end may be about the purchase that follows.
+    .filter(({ firstReadAt }, index) => index === 0 || firstReadAt < until - CLOCK_SKEW);
+  for (const reading of during) {
+    const isLeading = termAt(subscription, Math.max(reading.firstReadAt, from))?.purchase === purchase;
+    const rows = reading.rows
+      .filter((row) => (row.licenseArn && licenseArn ? row.licenseArn === licenseArn : isLeading))
+      .map(({ dimension, value, expiresAt }) => ({ dimension, value, expiresAt }))
+      .sort((a, b) => compare(a.dimension, b.dimension) || compare(a.expiresAt ?? 0, b.expiresAt ?? 0));
+    // An empty answer says nothing if a full one follows it.
+    if (readings.at(-1)?.rows.length === 0) readings.pop();
+    const last = readings.at(-1);
+    if (last && sameData(last.rows, rows))
+      readings.splice(-1, 1, { ...last, lastReadAt: reading.lastReadAt });
+    else readings.push({ ...reading, rows });
+  }
+  return readings;
+}
+
+function allReadings(subscription: Subscription): Reading[] {
+  const { entitlementHistory: history, entitlementsStaleSince: staleSince = Infinity } = subscription;
+  const noticeTimes = changeNoticesOf(subscription).map(({ at }) => at);
+  return history.map(({ at, firstReadAt = at, lastReadAt, entitlements }, index) => {
+    // Format 1 read again after each notice, and stored nothing if the answer was the same.
+    const outdatedAt = history[index + 1]?.at ?? staleSince;
+    const confirmedAt = Math.max(at, ...noticeTimes.filter((time) => time < outdatedAt));
+    return { firstReadAt, lastReadAt: lastReadAt ?? confirmedAt, rows: entitlements };
+  });
+}
+
+/** The earliest and the latest time at which one reading can have given way to the next. */
+export function changeBetween(
+  before: Reading,
+  after: Reading,
+  noticeTimes: readonly number[],
+): [number, number] {
+  const [lastSeen, firstSeen] = [before.lastReadAt, after.firstReadAt];
+  const within = (from: number, until: number): number[] =>
+    noticeTimes.filter((time) => time > Math.max(from, before.firstReadAt) && time <= until);
+  const expiries = distinct(before.rows.map(({ expiresAt }) => expiresAt));
+  const likeliest = [
+    within(lastSeen, firstSeen),
+    within(firstSeen, firstSeen + CLOCK_SKEW).slice(0, 1),
+    within(lastSeen - SETTLING_TIME, lastSeen).slice(-1),
+    expiries.filter((time) => time > lastSeen && time <= firstSeen),
+  ].find((times) => times.length > 0);
+  const times = likeliest ?? [lastSeen, firstSeen];
+  return [Math.min(...times), Math.max(...times)];
+}

@@ -1,0 +1,36 @@
+import { distinct } from '../../base/collections.ts';
+import type { Account, Holding, PurchaseFact } from './account.ts';
+import { type Agreements, isResale } from './agreements.ts';
+
+/**
+ * A holding's facts, with those that the account's other news leaves no doubt of. A sale through a reseller
+ * cannot be looked up, so this is all that makes up for one of its events being lost.
+ */
+export function withImpliedFacts(account: Account, holding: Holding, agreements: Agreements): PurchaseFact[] {
+  const facts = [...holding.facts];
+  const everyFact = account.holdings.flatMap((other) => other.facts);
+  const everyAgreement = distinct(account.agreementFacts.map(({ agreementId }) => agreementId));
+  const has = (kind: PurchaseFact['kind'], id: string): boolean =>
+    facts.some((fact) => fact.kind === kind && fact.agreementId === id);
+
+  // A Set visits what is added during the loop, so a whole chain of renewals is followed.
+  const own = new Set(distinct(facts.map(({ agreementId }) => agreementId)));
+  for (const agreementId of own) {
+    const { licenseArn } = facts.find((fact) => fact.agreementId === agreementId && fact.licenseArn) ?? {};
+    const agreement = agreements(agreementId);
+    if (isResale(agreement) && agreement.startsAt !== undefined && !has('granted', agreementId))
+      facts.push({ kind: 'granted', at: agreement.startsAt, licenseArn, agreementId, inferred: true });
+
+    const nextId = everyAgreement.find((id) => agreements(id).previousAgreementId === agreementId);
+    const next = agreements(nextId);
+    if (nextId === undefined || next.startsAt === undefined || has('revoked', agreementId)) continue;
+    const nextLicense = everyFact.find((fact) => fact.agreementId === nextId && fact.licenseArn)?.licenseArn;
+    if (licenseArn && nextLicense && nextLicense !== licenseArn) {
+      facts.push({ kind: 'revoked', at: next.startsAt, licenseArn, agreementId, inferred: true });
+    } else if (!nextLicense && isResale(next) && !own.has(nextId)) {
+      facts.push({ kind: 'granted', at: next.startsAt, licenseArn, agreementId: nextId, inferred: true });
+      own.add(nextId);
+    }
+  }
+  return facts;
+}
