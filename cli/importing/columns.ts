@@ -114,7 +114,8 @@ function withTimeOfDay(headings: readonly string[], columns: Columns): Columns {
 export function mayMatter(heading: string, columns: Columns, has: (field: Field) => boolean): boolean {
   const name = folded(heading);
   if (!has('timestamp') || (!has('id') && name.endsWith('id')) || columns.some(isDimension)) return true;
-  return FIELDS.some((field) => field !== 'id' && !has(field) && distance(name, field) <= 2);
+  // Any short word is within two letters of `id` or `key`.
+  return FIELDS.some((field) => field.length > 3 && !has(field) && distance(name, field) <= 2);
 }
 
 export function unknownColumn(heading: string): string {

@@ -8,17 +8,20 @@ import { type BadRow, badRow, type Fault, type ImportOptions, type Row } from '.
 import { withParts } from './time-parts.ts';
 import { readTime, writtenTime } from './times.ts';
 
+/** The event of a `unique` dimension has a key in place of a quantity. */
+type Measure =
+  { readonly quantity: string; readonly key?: never } | { readonly key: string; readonly quantity?: never };
+
 /** A row as the API takes it. It is the same however the file was saved. */
-export interface Content {
+export type Content = Measure & {
   readonly id?: string;
   readonly customer: string;
   readonly dimension: string;
-  readonly quantity: string;
   readonly timestamp?: string;
   readonly tags?: Record<string, string>;
   readonly product?: string;
   readonly subscription?: string;
-}
+};
 
 export interface Reading {
   readonly content: Content;
@@ -46,7 +49,7 @@ export function readRow(row: Row, encoding: Encoding, options: ImportOptions): R
   const time = timeOf(row, options);
   if (typeof time === 'object') return refuse('timestamp', time);
 
-  const { id, customer, dimension, product, subscription } = fields;
+  const { id, customer, dimension, key, product, subscription } = fields;
   const tags =
     row.tags.length > 0 ? Object.fromEntries(row.tags.sort(([a], [b]) => compare(a, b))) : undefined;
   const parsed = nativeEvent.safeParse({
@@ -54,6 +57,7 @@ export function readRow(row: Row, encoding: Encoding, options: ImportOptions): R
     customer,
     dimension,
     quantity,
+    key,
     tags,
     product,
     subscription,
@@ -68,7 +72,7 @@ export function readRow(row: Row, encoding: Encoding, options: ImportOptions): R
     id,
     customer: data.customer,
     dimension: data.dimension,
-    quantity: data.quantity as string,
+    ...(key === undefined ? { quantity: data.quantity ?? '' } : { key }),
     timestamp: time === undefined ? undefined : isoTime(time),
     tags,
     product,
@@ -90,7 +94,7 @@ function timeOf(
 function damageIn({ fields, tags }: Row, encoding: Encoding): string | undefined {
   const garbled = [...Object.values(fields), ...tags.flat()].find((value) => isGarbled(value, encoding));
   if (garbled) return `${quoted(garbled)} is not in the file's encoding, ${encoding.name}. Type it again.`;
-  for (const field of ['id', 'customer', 'dimension'] as const) {
+  for (const field of ['id', 'customer', 'dimension', 'key'] as const) {
     const value = fields[field] ?? '';
     if (value.includes('\n')) return `${field} runs over a line break. Check the quotes around it.`;
     if (ROUNDED.test(value)) {

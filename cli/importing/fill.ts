@@ -50,13 +50,16 @@ function fillTags(row: Row, text: string): string | undefined {
   return pairs.map(([key, value]) => fill(row, { tag: key.trim() }, value)).find(Boolean);
 }
 
-/** A row with a column for each dimension is one event for each filled cell. */
+/** A row is one event. With a column for each dimension, it is one for each filled cell. */
 export function eventRowsOf(row: Row): (Row | BadRow)[] {
   const { line, fields, amounts } = row;
-  if (!amounts) return [row];
-  if (fields.dimension ?? fields.quantity) {
+  if (!amounts) return [fields.quantity && fields.key ? withoutKey(row) : row];
+  if (fields.dimension ?? fields.quantity ?? fields.key) {
     return [
-      badRow(line, 'The row has a dimension or a quantity beside the columns of dimensions. Keep one kind.'),
+      badRow(
+        line,
+        'The row has a dimension, quantity or key beside the columns of dimensions. Keep one kind.',
+      ),
     ];
   }
   return amounts.map(({ dimension, quantity, notation }) => ({
@@ -64,4 +67,10 @@ export function eventRowsOf(row: Row): (Row | BadRow)[] {
     notation,
     fields: { ...fields, dimension, quantity, ...(fields.id && { id: `${fields.id}:${dimension}` }) },
   }));
+}
+
+/** Beside a quantity, `key` is some other key, such as the row's own. */
+function withoutKey(row: Row): Row {
+  const { key = '', ...fields } = row.fields;
+  return { ...row, fields, unused: [...(row.unused ?? []), ['key', key]] };
 }

@@ -67,20 +67,26 @@ function bestCandidate(readings: readonly Reading[], columnsOf: ColumnsOf): Cand
     .sort((a, b) => lacks(a) - lacks(b) || a.line - b.line)[0];
 }
 
+function measureIn(columns: Columns): 'quantity' | 'key' {
+  return columns.includes('quantity') ? 'quantity' : 'key';
+}
+
 function missingFrom(columns: Columns): string[] {
   const required = columns.some(isDimension) ? (['customer'] as const) : REQUIRED;
-  return required.filter((field) => !columns.includes(field));
+  return required.filter((field) => !columns.includes(field === 'quantity' ? measureIn(columns) : field));
 }
 
 /** Sorting a file can put rows above its header, where they must not pass for a title. */
 function rowsAbove({ line, lines, columns }: Candidate): BadRow[] {
+  const measure = measureIn(columns);
   return lines.slice(0, line - 1).flatMap((cells, index) => {
     const has = (isWanted: (column?: Column) => boolean, pattern: RegExp): boolean =>
       cells.some((cell, at) => isWanted(columns[at]) && pattern.test(cell.trim()));
     const number = /^\d[\d.,\s']*$/;
     const isUsage =
       has(isDimension, number) ||
-      (has((column) => column === 'dimension', /./) && has((column) => column === 'quantity', number));
+      (has((column) => column === 'dimension', /./) &&
+        has((column) => column === measure, measure === 'key' ? /./ : number));
     const isRow = isUsage && has((column) => column === 'customer', /./);
     return isRow ? badRow(index + 1, `This row is above the header. Move line ${line} to the top.`) : [];
   });

@@ -155,7 +155,8 @@ function rowOf(event: unknown, line: number, columnsOf: ColumnsOf): Row | BadRow
   for (const [index, key] of keys.entries()) {
     const [column, value] = [columns[index], event[key]];
     if (!column) row.unused = [...(row.unused ?? []), [key, textIn(value) ?? '']];
-    const fault = column && fillFrom(row, column, key, value);
+    const isOtherKey = column === 'key' && textIn(value) === undefined && columns.includes('quantity');
+    const fault = column && !isOtherKey && fillFrom(row, column, key, value);
     if (fault) return badRow(line, fault);
   }
   const [doubtful] =

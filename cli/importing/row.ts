@@ -21,6 +21,7 @@ export const FIELDS = [
   'customer',
   'dimension',
   'quantity',
+  'key',
   'timestamp',
   'product',
   'subscription',

@@ -121,11 +121,11 @@ export function derivedId(contentDigest: string, occurrence: number): string {
  * counts only where there is no time.
  */
 function digestOf(
-  { customer, dimension, quantity, timestamp, tags = {} }: Content,
+  { customer, dimension, quantity, key, timestamp, tags = {} }: Content,
   { nullTags = [] }: Row,
   { batch }: ImportOptions,
 ): string {
-  const pairs = [...Object.entries(tags), ...nullTags].map(([key, value]) => [key.toLowerCase(), value]);
+  const pairs = [...Object.entries(tags), ...nullTags].map(([tag, value]) => [tag.toLowerCase(), value]);
   const names = [customer, dimension, ...pairs.sort().flat()].map((name) => name.normalize());
-  return digest([names, quantity, timestamp ?? { batch }]);
+  return digest([names, quantity ?? { key }, timestamp ?? { batch }]);
 }

@@ -30,7 +30,7 @@ const LARGE_FILE_BYTES = 2_000_000;
 const PREVIEW_ROWS = 10;
 const PROGRESS_EVERY = 2 * SECOND;
 const HELP = `
-Columns: customer, dimension, quantity; optionally id, timestamp, product, subscription, tags.KEY.
+Columns: customer, dimension, quantity or key; optionally id, timestamp, product, subscription, tags.KEY.
 Importing a file again bills nothing twice, so run the same command to resume or after mending rows.`;
 
 export function addUsageImportCommand(usage: Command, terminal: Terminal): void {
@@ -139,6 +139,7 @@ async function preview(job: Job): Promise<void> {
     CUSTOMER: ({ customer }) => customer,
     DIMENSION: ({ dimension }) => dimension,
     QUANTITY: ({ quantity }) => quantity,
+    ...(shown.some(({ key }) => key) && { KEY: ({ key }) => key }),
     TIME: ({ timestamp }) => timestamp,
     TAGS: ({ tags }) => tags && JSON.stringify(tags),
     ID: ({ id }) => id,

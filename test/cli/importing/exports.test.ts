@@ -161,3 +161,29 @@ test('a column for each dimension gives an event for each filled cell', async ()
   expect(await eventsIn([json], ...flags)).toEqual(events.slice(0, 2));
   expect((await dryRun(table, '--dimensions', 'requests')).json.error.message).toContain('"GB" is none of');
 });
+
+test('a key takes the place of a quantity, and stays text', async () => {
+  const events = await eventsIn(['customer,dimension,key,timestamp', `a,users,007,${AT}`, `a,users,7,${AT}`]);
+  const event = { id: expect.stringMatching(/-1$/), customer: 'a', dimension: 'users', timestamp: AT };
+  expect(events).toEqual(['007', '7'].map((key) => ({ ...event, key })));
+  const json = ['"007"', '7'].map(
+    (key) => `{"customer":"a","dimension":"users","key":${key},"timestamp":"${AT}"}`,
+  );
+  expect(await eventsIn(json)).toEqual(events);
+});
+
+test('beside a quantity a key is left out, so that the row keeps its id', async () => {
+  const { json, stderr } = await dryRun([`${HEADER},key`, `a,d,5,${AT},row-1`, `a,users,,${AT},ann`]);
+  const [plain] = await eventsIn([HEADER, `a,d,5,${AT}`]);
+  expect(json.events).toEqual([plain, expect.objectContaining({ key: 'ann' })]);
+  expect(stderr).toContain('left out: "key"');
+});
+
+test('a key that is missing, too long or rounded is a bad row', async () => {
+  const keys = ['\\\\N', 'k'.repeat(257), '1.23457E+11', 'k'.repeat(256)];
+  const { json } = await dryRun([
+    'customer,dimension,key,timestamp',
+    ...keys.map((key) => `a,users,${key},${AT}`),
+  ]);
+  expect(json).toMatchObject({ events: [{ key: keys[3] }], problems: [2, 3, 4].map((line) => ({ line })) });
+});
