@@ -93,10 +93,9 @@ function checkIdentity(draft: Draft, listing: Listing): void {
     draft.error(['name'], 'Give a name by which to find the product again, or the id of one that exists.');
   }
   if (listing.id) return;
-  for (const path of missingForRelease(draft)) {
-    if (path[0] !== 'versions' || !listing.versions?.length)
-      draft.warn(path, 'A new product needs this. Give it.');
-  }
+  const missing = missingForRelease(draft).filter(([key]) => key !== 'versions' || !listing.versions?.length);
+  if (missing.length > 0)
+    draft.warn([], `If the product is new, it also needs ${missing.map(pathText).join(', ')}.`);
 }
 
 function checkRepeats(draft: Draft, { versions = [], offer = {} }: Listing): void {

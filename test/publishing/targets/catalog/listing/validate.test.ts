@@ -24,6 +24,16 @@ test('docs/listing.schema.json is up to date (npm run listing-schema)', () => {
   );
 });
 
+test('a file with only a part of a listing gets one warning, since its product may exist', () => {
+  expect(problemsOf({ kind: 'Listing', type: 'saas', name: 'tool' })).toEqual([
+    {
+      severity: 'warning',
+      path: '',
+      message: expect.stringMatching(/is new, .* information.title, .*fulfillmentUrl/),
+    },
+  ]);
+});
+
 test.each([
   ['saas', 'information.title', 'x'.repeat(73), '72'],
   ['saas', 'information.highlights[1]', 'x'.repeat(501), '500'],
