@@ -58,7 +58,7 @@ export function updateValidity(step: Step): void {
   });
 }
 
-function checkInterval({ entity, now, find, refuse }: Step, term: Doc): void {
+function checkInterval({ entity, now, find, refuse, context }: Step, term: Doc): void {
   const offer = entity.document;
   const [start, end] = [midnightOf(term.AgreementStartDate), midnightOf(term.AgreementEndDate)];
   const interval = (message: string): void => refuse('INVALID_AGREEMENT_TIME_INTERVAL', message);
@@ -70,8 +70,14 @@ function checkInterval({ entity, now, find, refuse }: Step, term: Doc): void {
   if (end <= now) refuse('INVALID_AGREEMENT_END_DATE', 'Provide a future AgreementEndDate.');
   if (start >= end) refuse('INVALID_AGREEMENT_START_DATE', 'Provide a start before the end.');
   if (start > after(now, 'P3Y')) refuse('INVALID_AGREEMENT_START_DATE', 'Provide a start within 3 years.');
-  if (start > now && offer.AgreementId)
-    refuse('INCOMPATIBLE_AGREEMENT', 'A replacement cannot start in the future.');
+  const replaced = context.buyer?.purchases().find(({ agreementId }) => agreementId === offer.AgreementId);
+  const bookedFor = Date.parse(replaced?.startTime ?? '');
+  if (bookedFor > now) {
+    if (start !== startOfDay(bookedFor))
+      refuse('INCOMPATIBLE_AGREEMENT_START_DATE', "Provide the agreement's own AgreementStartDate.");
+  } else if (start > now && offer.AgreementId) {
+    refuse('INCOMPATIBLE_AGREEMENT', 'A replacement cannot start in the future unless its agreement does.');
+  }
   const product = find(text(offer.ProductId));
   if (start > now && product && (bare(product.type) !== 'SaaSProduct' || entity.pricingModel === 'Usage')) {
     refuse('INCOMPATIBLE_PRODUCT', 'Only a SaaS contract can start in the future.');

@@ -36,12 +36,12 @@ export function checkPredecessor(
 
 function checkReplacement(
   findings: Findings,
-  { buyers = [] }: PrivateOffer,
+  { buyers = [], starts }: PrivateOffer,
   product: Product,
   agreement: Predecessor,
   now: number,
 ): void {
-  const { id, status, buyer, charges, hasUsage, hasContract } = agreement;
+  const { id, status, buyer, startsAt = now, charges, hasUsage, hasContract } = agreement;
   if (product.type !== 'saas' || product.model !== 'Contract' || !hasContract) {
     findings.error(['replaces'], 'AWS replaces only SaaS contracts. Make an ordinary offer instead.');
   } else if (hasUsage !== product.metered.length > 0) {
@@ -56,6 +56,15 @@ function checkReplacement(
     findings.error(
       ['buyers'],
       `A replacement goes to the buyer of ${id} alone, who is ${buyer}. Check both.`,
+    );
+  }
+  const bookedStart = startsAt > now ? dayAt(startsAt) : undefined;
+  if (starts !== bookedStart) {
+    findings.error(
+      ['starts'],
+      bookedStart
+        ? `${id} has not started, so its replacement must start with it. Give starts: ${bookedStart}.`
+        : `${id} has started, so its replacement starts when it is accepted. Remove this, or use renews.`,
     );
   }
   const pending = charges.filter(({ at }) => at > now);

@@ -5,6 +5,7 @@ import type { Json } from '../listing/fields.ts';
 import type { Instalment, PrivateOffer } from './schema.ts';
 
 const LATEST_START = 'P36M';
+export const LONGEST_TERM = 'P144M';
 
 type Dated = Pick<PrivateOffer, 'expires' | 'duration' | 'starts' | 'ends'>;
 
@@ -72,6 +73,9 @@ export function checkNewDates(
   } else checkExpiry(findings, offer, instalments);
   if (offer.starts && offer.starts > lastDayOf(today, LATEST_START)) {
     findings.error(['starts'], 'AWS takes a start within three years. Give an earlier day.');
+  }
+  if (offer.ends && !offer.starts && offer.ends > lastDayOf(today, LONGEST_TERM)) {
+    findings.error(['ends'], 'AWS takes an end within 12 years. Give an earlier day.');
   }
   for (const { date } of offer.instalments ?? []) {
     if (date < today)

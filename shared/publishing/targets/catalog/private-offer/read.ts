@@ -51,6 +51,8 @@ export function documentOf({ entity, tags }: LiveOffer): PrivateOffer {
   const replaces = textAt(details, 'AgreementId');
   const channel = textAt(details, 'PreExistingAgreement.AcquisitionChannel');
   const availability = listAt(details, 'Rules').find((rule) => textAt(rule, 'Type') === 'AvailabilityRule');
+  const expires = dayIn(availability, 'AvailabilityEndDate') ?? '';
+  const starts = dayIn(validity, 'AgreementStartDate');
   return withoutEmpty<PrivateOffer>({
     kind: 'PrivateOffer',
     name,
@@ -62,8 +64,9 @@ export function documentOf({ entity, tags }: LiveOffer): PrivateOffer {
       channel && !replaces
         ? (tags[RENEWS_TAG] ?? (channel === 'External' ? 'external' : 'marketplace'))
         : undefined,
-    expires: dayIn(availability, 'AvailabilityEndDate') ?? '',
-    starts: replaces ? undefined : dayIn(validity, 'AgreementStartDate'),
+    expires,
+    // A replacement has a start of its own only where its agreement is booked ahead, and then it follows the expiry.
+    starts: replaces && starts && starts <= expires ? undefined : starts,
     ends,
     duration: ends ? undefined : (pricedDurationOf(entity) ?? textAt(validity, 'AgreementDuration')),
     currency,

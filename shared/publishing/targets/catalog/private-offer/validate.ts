@@ -4,12 +4,12 @@ import { dayAt, lastDayOf, lengthOf } from '../calendar.ts';
 import { Findings } from '../findings.ts';
 import { tidied } from '../listing/fields.ts';
 import { problemOf } from '../listing/values.ts';
+import { LONGEST_TERM } from './dates.ts';
 import { type PrivateOffer, privateOfferSchema } from './schema.ts';
 
 /** The API's guide says 26, and the portal's 24. */
 const MAX_BUYERS = 26;
 const MAX_INSTALMENTS = 86;
-const LONGEST_TERM = 'P144M';
 
 export const privateOfferKind: DocumentKind = {
   name: 'PrivateOffer',
@@ -69,10 +69,7 @@ function checkBuyers(findings: Findings, { buyers = [], replaces, renews }: Priv
 function checkTerm(findings: Findings, { duration, starts, ends, replaces }: PrivateOffer): void {
   if (replaces) {
     if (!ends) findings.error(['ends'], 'A replacement needs the last day of the new agreement. Give it.');
-    if (duration)
-      findings.error(['duration'], 'A replacement runs from its acceptance to ends. Remove this.');
-    if (starts)
-      findings.error(['starts'], 'A replacement starts when it is accepted. Remove this, or use renews.');
+    if (duration) findings.error(['duration'], 'A replacement runs until ends. Remove this.');
   } else if (duration && ends) {
     findings.error(['ends'], 'Give duration or ends, not both.');
   } else if (ends && !starts) {

@@ -59,6 +59,7 @@ function agreementOf(view: AgreementViewSummary): Agreement {
     status: view.status ?? 'UNKNOWN',
     buyer: view.acceptor?.accountId ?? '',
     productIds: (view.proposalSummary?.resources ?? []).flatMap(({ id }) => id ?? []),
+    startsAt: view.startTime?.getTime(),
     endsAt: view.endTime?.getTime(),
   };
 }

@@ -146,6 +146,7 @@ export interface Agreement {
   readonly status: string;
   readonly buyer: string;
   readonly productIds: readonly string[];
+  readonly startsAt?: number;
   readonly endsAt?: number;
 }
 

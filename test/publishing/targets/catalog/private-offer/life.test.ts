@@ -109,6 +109,21 @@ describe('a contract', () => {
     ).toEqual([expect.stringContaining('is REPLACED')]);
   });
 
+  test('that is booked ahead is replaced from its own first day', async () => {
+    const dealer = new Dealer();
+    const booked = { ...inInstalments, starts: '2027-02-01' };
+    const { agreementId: replaces } = dealer.catalog.accept(await dealer.make(booked));
+    const upgrade = { ...booked, name: 'More', replaces, duration: undefined, ends: '2028-06-30' };
+    expect(await dealer.refusals({ ...upgrade, starts: undefined, ends: '2040-01-01' })).toEqual([
+      expect.stringContaining('within 12 years'),
+      expect.stringContaining('Give starts: 2027-02-01'),
+    ]);
+    expect(await dealer.pullOffer(await dealer.make(upgrade))).toMatchObject({
+      replaces,
+      starts: '2027-02-01',
+    });
+  });
+
   test('is renewed from the day after its end', async () => {
     const dealer = new Dealer();
     const { agreementId } = dealer.catalog.accept(
