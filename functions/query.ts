@@ -1,6 +1,7 @@
 import { holdQuery } from '../shared/api/holds.ts';
 import { revenueQuery } from '../shared/api/money.ts';
 import { eventQuery, recordQuery, summaryQuery } from '../shared/api/records.ts';
+import { invoiceQuery, refundQuery } from '../shared/api/refunds.ts';
 import { subscriptionQuery } from '../shared/api/subscriptions.ts';
 import { eventLookup } from '../shared/api/voids.ts';
 import { listHolds } from '../shared/billing/metering/correct/holds.ts';
@@ -9,7 +10,11 @@ import { listRecordEvents } from '../shared/billing/metering/explain/record-even
 import { getRecord, listRecords } from '../shared/billing/metering/explain/records.ts';
 import { listRevenue } from '../shared/billing/metering/explain/revenue.ts';
 import { summarize } from '../shared/billing/metering/explain/summary.ts';
+import { invoiceReader } from '../shared/billing/refunds/invoice-api.ts';
+import { listInvoices } from '../shared/billing/refunds/invoices.ts';
+import { listRefunds } from '../shared/billing/refunds/refund.ts';
 import { getSubscription, listSubscriptions } from '../shared/billing/subscriptions/listing.ts';
+import { createAgreementClient } from '../shared/billing/subscriptions/reconcile/agreement-api.ts';
 import { viewOf } from '../shared/billing/subscriptions/view.ts';
 import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
 import { pathPart, queryOf } from '../shared/runtime/http/request.ts';
@@ -18,6 +23,7 @@ import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
 import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
 
 const ports: DeployedPorts = lambdaPorts();
+const readInvoices = invoiceReader(createAgreementClient(), ports.clock);
 
 export const handler: HttpHandler = httpHandler<'query'>(ports, {
   listSubscriptions: async (request) =>
@@ -28,6 +34,9 @@ export const handler: HttpHandler = httpHandler<'query'>(ports, {
   listHolds: async (request) => json(await listHolds(ports, queryOf(request, holdQuery))),
   getEvent: async (request) => json(await lookUpEvent(ports, queryOf(request, eventLookup))),
   listRevenue: async (request) => json(await listRevenue(ports, queryOf(request, revenueQuery))),
+  listInvoices: async (request) =>
+    json(await listInvoices({ ...ports, readInvoices }, queryOf(request, invoiceQuery))),
+  listRefunds: async (request) => json(await listRefunds(ports, queryOf(request, refundQuery))),
   listRecords: async (request) => json(await listRecords(ports, queryOf(request, recordQuery))),
   getRecord: async (request) => json(await getRecord(ports, pathPart(request, 'id'))),
   listRecordEvents: async (request) =>

@@ -11,7 +11,11 @@ import { Api } from './api.ts';
 import { functionFactory } from './base/define-function.ts';
 import { requireMarketplaceRegion } from './base/region.ts';
 import { checkSettings } from './base/settings.ts';
-import { createBackgroundFunctions, createRouteFunctions } from './billing/functions.ts';
+import {
+  createBackgroundFunctions,
+  createRefundFunction,
+  createRouteFunctions,
+} from './billing/functions.ts';
 import { StallkeeperData, type StallkeeperDataProps } from './data.ts';
 import { countOf, deploymentNameOf } from './monitoring/metrics.ts';
 import { Monitoring } from './monitoring/monitoring.ts';
@@ -53,6 +57,7 @@ export class Stallkeeper extends Construct {
     const define = functionFactory(this, { config, data, logRetention, deployment: this.deployment });
     const servers = createRouteFunctions(define, data.queues);
     const { reconcile } = createBackgroundFunctions(define, data.queues);
+    if (config.refunds) createRefundFunction(define);
     for (const [name, url] of Object.entries(lateSignupUrls))
       servers.register.lambda.addEnvironment(name, url);
     if (isPublishing(config.publishing)) {
@@ -78,6 +83,7 @@ export class Stallkeeper extends Construct {
       count: (name, options) => this.metric(name, options),
       queues: data.queues,
       publishingQueues,
+      hasRefunds: config.refunds !== undefined,
       apiErrors: this.api.httpApi.metricServerError(),
       reconcileCrashes: reconcile.lambda.metricErrors(),
     }).dashboard;
@@ -116,6 +122,11 @@ export class Stallkeeper extends Construct {
   /** Claims, adoptions, reassignments, statements, voids, holds and resolutions. It can change what is billed. */
   grantManage(grantee: IGrantable): Grant {
     return this.api.grantInvoke(grantee, ({ servedBy }) => servedBy === 'manage');
+  }
+
+  /** Paying money back to buyers, which cannot be undone. No other grant includes it. */
+  grantRefund(grantee: IGrantable): Grant {
+    return this.api.grantInvoke(grantee, ({ servedBy }) => servedBy === 'refunds');
   }
 
   /** Reading the deployment's health, and reading and replaying its dead letters. */

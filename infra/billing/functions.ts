@@ -5,7 +5,7 @@ import type { BillingQueues } from './queues.ts';
 export function createRouteFunctions(
   define: DefineFunction,
   queues: BillingQueues,
-): Record<'register' | 'ingest' | 'manage' | 'query', BackendFunction> {
+): Record<'register' | 'ingest' | 'manage' | 'refunds' | 'query', BackendFunction> {
   return {
     register: define('register', "Resolves a buyer's registration token.", HTTP_TIMEOUT)
       .usesTable('GetItem', 'PutItem')
@@ -22,9 +22,14 @@ export function createRouteFunctions(
       .readsLanes()
       .sendsTo(queues.seal, 'SEAL_QUEUE_URL')
       .sendsTo(queues.lifecycle, 'LIFECYCLE_QUEUE_URL'),
-    query: define('query', 'Reads subscriptions, usage, holds and revenue.', HTTP_TIMEOUT, 1024)
+    refunds: define('refunds', 'Checks and stores refunds.', HTTP_TIMEOUT, 1024)
+      .usesTable('GetItem', 'BatchGetItem', 'Query', 'PutItem', 'BatchWriteItem')
+      .readsLanes()
+      .callsMarketplace('ListAgreementInvoiceLineItems'),
+    query: define('query', 'Reads subscriptions, usage, holds, revenue and invoices.', HTTP_TIMEOUT, 1024)
       .usesTable('GetItem', 'BatchGetItem', 'Query')
-      .readsLanes(),
+      .readsLanes()
+      .callsMarketplace('ListAgreementInvoiceLineItems'),
   };
 }
 
@@ -64,4 +69,18 @@ export function createBackgroundFunctions(
       .announces()
       .runsAt({ minute: '4/5' }),
   };
+}
+
+/** The only function that can pay money back. It is deployed only when refunds are configured. */
+export function createRefundFunction(define: DefineFunction): BackendFunction {
+  return define('make-refunds', 'Makes each stored refund at most once.', SCHEDULED_TIMEOUT, 1024)
+    .usesTable('GetItem', 'BatchGetItem', 'Query', 'PutItem', 'BatchWriteItem')
+    .readsLanes()
+    .callsMarketplace(
+      'BatchCreateBillingAdjustmentRequest',
+      'GetBillingAdjustmentRequest',
+      'ListBillingAdjustmentRequests',
+    )
+    .announces()
+    .runsAt({ minute: '3/5' });
 }

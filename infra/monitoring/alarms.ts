@@ -10,6 +10,7 @@ export interface Watched {
   readonly count: (name: MetricName, options?: MetricOptions) => Metric;
   readonly queues: BillingQueues;
   readonly publishingQueues?: PublishingQueues;
+  readonly hasRefunds: boolean;
   readonly apiErrors: Metric;
   readonly reconcileCrashes: Metric;
 }
@@ -41,6 +42,7 @@ export function alarmRules(watched: Watched): AlarmRule[] {
   const queues = Object.entries({ ...watched.queues, ...watched.publishingQueues });
   return [
     ...billingRules(watched),
+    ...(watched.hasRefunds ? refundRules(watched) : []),
     ...buyerRules(watched),
     ...(watched.publishingQueues ? publishingRules(watched) : []),
     ...queues.map(([name, { deadLetters }]) => ({
@@ -106,6 +108,21 @@ function billingRules({ count, queues, apiErrors }: Watched): AlarmRule[] {
       harm: 'The API has given 5xx answers for 10 minutes. You lose any usage that your app does not send again.',
       metric: apiErrors,
       periods: 2,
+    },
+  ];
+}
+
+function refundRules({ count }: Watched): AlarmRule[] {
+  return [
+    {
+      title: 'Refund failed',
+      harm: 'AWS refused a refund. A buyer waits for money that will not come.',
+      metric: count('RefundsFailed'),
+    },
+    {
+      title: 'Refund stuck',
+      harm: 'A refund is unconfirmed or a day old. The buyer may be unpaid, and a second refund may pay them twice.',
+      metric: count('RefundsStuck', { ...QUARTER_HOUR, statistic: 'Maximum' }),
     },
   ];
 }

@@ -1,6 +1,7 @@
 import type { HoldView } from './holds.ts';
 import type { PublicationView } from './publications.ts';
 import type { RecordView } from './records.ts';
+import type { RefundView } from './refunds.ts';
 import type { SubscriptionEventType } from './subscription-states.ts';
 import type { SubscriptionView } from './subscriptions.ts';
 
@@ -22,6 +23,10 @@ export interface UsageEventDetail extends SubscriptionEventDetail {
 export interface HoldEventDetail extends SubscriptionEventDetail {
   readonly hold?: HoldView;
   readonly record?: RecordView;
+}
+
+export interface RefundEventDetail extends SubscriptionEventDetail {
+  readonly refund: RefundView;
 }
 
 export interface PublicationEventDetail {
@@ -87,6 +92,10 @@ export type StallkeeperEvent = { readonly source: typeof EVENT_SOURCE } & (
       readonly detail: UsageEventDetail;
     }
   | { readonly 'detail-type': 'Usage Held'; readonly detail: HoldEventDetail }
+  | {
+      readonly 'detail-type': `Refund ${'Completed' | 'Failed' | 'Unconfirmed'}`;
+      readonly detail: RefundEventDetail;
+    }
   | {
       readonly 'detail-type': `Publication ${'Succeeded' | 'Validated' | 'Failed' | 'Cancelled'}`;
       readonly detail: PublicationEventDetail;

@@ -35,6 +35,14 @@ import {
   summaryQuery,
   summaryView,
 } from './records.ts';
+import {
+  invoiceList,
+  invoiceQuery,
+  refundQuery,
+  refundRequest,
+  refundResolution,
+  refundView,
+} from './refunds.ts';
 import type { RouteName } from './routes.ts';
 import {
   adoptRequest,
@@ -71,6 +79,11 @@ export const SCHEMAS = {
   HoldList: listOf(holdView),
   Revenue: revenueView,
   RevenueList: listOf(revenueView),
+  InvoiceList: invoiceList,
+  RefundRequest: refundRequest,
+  RefundResolution: refundResolution,
+  Refund: refundView,
+  RefundList: listOf(refundView),
   Subscription: subscriptionView,
   SubscriptionList: listOf(subscriptionView),
   Summary: summaryView,
@@ -199,6 +212,35 @@ export const OPERATIONS: Record<RouteName, Operation> = {
     body: { [JSON_TYPE]: 'Release' },
     answers: { 200: ['The released hold.', 'Hold'] },
     refusals: ['hold_not_found', 'not_releasable'],
+  },
+  requestRefund: {
+    summary: 'Pay back a part of an invoice',
+    body: { [JSON_TYPE]: 'RefundRequest' },
+    answers: { 202: ['The refund is stored, and will be made at most once.', 'Refund'] },
+    refusals: [
+      'refunds_off',
+      'subscription_not_found',
+      'invoice_not_found',
+      'refund_conflict',
+      'refund_too_large',
+    ],
+  },
+  resolveRefund: {
+    summary: 'Settle an unconfirmed refund',
+    body: { [JSON_TYPE]: 'RefundResolution' },
+    answers: { 200: ['The settled refund.', 'Refund'] },
+    refusals: ['refund_not_found', 'not_resolvable'],
+  },
+  listRefunds: {
+    summary: 'List refunds',
+    query: refundQuery,
+    answers: { 200: ['A page of refunds, oldest first.', 'RefundList'] },
+  },
+  listInvoices: {
+    summary: "List AWS's invoices of a subscription, beside the estimate",
+    query: invoiceQuery,
+    answers: { 200: ['A page of invoices, with every month compared.', 'InvoiceList'] },
+    refusals: ['subscription_not_found'],
   },
   listHolds: {
     summary: 'List the open holds',

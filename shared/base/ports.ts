@@ -33,6 +33,8 @@ export type MetricName =
   | 'RecordsUnsettled'
   | 'UsageHeld'
   | 'RecordsNearDeadline'
+  | 'RefundsFailed'
+  | 'RefundsStuck'
   | 'MeteringCalls'
   | 'MeteringCallsFailed'
   | 'SendRuns'

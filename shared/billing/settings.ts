@@ -12,6 +12,14 @@ const numberFrom = (least: number): z.ZodMiniNumber<number> => {
     .number(message)
     .check(z.refine((value) => value >= least && typeof parseQuantity(value) === 'bigint', message));
 };
+const amount = z
+  .union([z.number(), z.string()], expected('an amount, such as 500'))
+  .check(
+    z.refine(
+      (value) => typeof parseQuantity(value) === 'bigint' && Number(value) > 0,
+      expected('an amount above 0, such as 500'),
+    ),
+  );
 const dimensionKey = patterned(
   /^[\w.-]{1,100}$/,
   'a dimension key of up to 100 ASCII letters, digits and _ . -',
@@ -94,6 +102,7 @@ export const billingSettings = exactObject({
   lastHourWaitMinutes: z._default(wholeNumber(0, 45), 30),
   eventRetentionDays: z._default(wholeNumber(45, 3650), 400),
   idRetentionDays: z.optional(wholeNumber(45, 3650)),
+  refunds: z.optional(exactObject({ maxAmount: amount })),
 });
 
 export type BillingConfig = z.output<typeof billingSettings>;
@@ -161,6 +170,8 @@ export interface BillingInput {
   readonly eventRetentionDays?: number;
   /** How long an event's id is remembered, so that a repeat counts once. @default - eventRetentionDays */
   readonly idRetentionDays?: number;
+  /** Turns refunds on. `maxAmount` is the most that one can pay back, in its own currency. @default - off */
+  readonly refunds?: { readonly maxAmount: number | string };
 }
 
 /** The faults that no single value shows. */

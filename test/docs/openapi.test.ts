@@ -106,6 +106,20 @@ it("describes the sandbox's real answers on every billing route, and the API pag
   const pause = await call('pauseBilling', 200, { body: { note } });
   await call('listHolds', 200);
   await call('releaseHold', 200, { id: pause.body.id, body: { note } });
+  const {
+    subscription: { id: subscription },
+  } = await shop.onboard('payer', {
+    product: 'contract',
+    entitlements: { seat_pack: 3 },
+  });
+  const [{ id: invoiceId }] = (await call('listInvoices', 200, { query: `?subscription=${subscription}` }))
+    .body.items;
+  const refund = { id: 'first', subscription, invoiceId, amount: '0.5', reason: 'OTHER', note };
+  await call('requestRefund', 422, { body: { ...refund, amount: 1001 } });
+  await call('requestRefund', 202, { body: refund });
+  await shop.advance(15);
+  expect((await call('listRefunds', 200)).body.items).toMatchObject([{ status: 'completed' }]);
+  await call('resolveRefund', 200, { id: 'first', body: { action: 'mark-refunded', note } });
   const statement = { entitlements: [], from: '2026-12-18T10:00:00Z', note };
   await call('stateEntitlements', 200, { id: claimed.body.id, body: statement });
   await call('reassignSubscription', 200, { id: claimed.body.id, body: { customer: 'tenant-2', note } });

@@ -130,6 +130,28 @@ test('usage is held for over an hour', async () => {
   expect(await breachedBy(() => shop.advance(10))).toEqual([]);
 });
 
+test('AWS refuses one refund, and has an outage while another is sent', async () => {
+  const {
+    subscription: { id: subscription },
+  } = await shop.onboard('payer', {
+    product: 'contract',
+    entitlements: { seat_pack: 3 },
+  });
+  const [{ id: invoiceId }] = (await shop.get(`/v1/invoices?subscription=${subscription}`)).items;
+  const refund = (id) =>
+    shop.post('/v1/refunds', { id, subscription, invoiceId, amount: 1, reason: 'OTHER', note: 'Agreed.' });
+  await shop.control('faults', { failedRefunds: true });
+  await refund('refused');
+  expect(await breachedBy(() => shop.advance(15))).toEqual(['refund-failed']);
+
+  await shop.control('faults', { failedRefunds: false, serverErrors: true });
+  await refund('doubtful');
+  await shop.advance(5);
+  await shop.control('faults', { serverErrors: false });
+  expect(await breachedBy(() => skipThenRun(9 * 60))).toEqual(['refund-stuck']);
+  await shop.post('/v1/refunds/doubtful/resolve', { action: 'mark-failed', note: 'AWS lists none.' });
+});
+
 test('a publication fails, and another waits behind the portal for a day', async () => {
   await shop.control('catalog/failures', { code: 'CLIENT_ERROR' });
   await shop.post('/v1/publications', { document: describing('Fails') });

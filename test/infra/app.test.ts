@@ -67,7 +67,10 @@ const DEAD_LETTERS_OF = {
 const QUEUES = Object.entries(DEAD_LETTERS_OF).flat();
 
 beforeAll(async () => {
-  writeFileSync(join(folder, 'shop.json'), JSON.stringify({ products, publishing }));
+  writeFileSync(
+    join(folder, 'shop.json'),
+    JSON.stringify({ products, publishing, refunds: { maxAmount: 100 } }),
+  );
   await runApp({ config: 'shop.json', name: 'Shop' });
   data = read('ShopData.template.json');
   service = read('Shop.template.json');
@@ -373,6 +376,7 @@ describe('the service stack', () => {
   it.each([
     ['aws-marketplace:BatchMeterUsage', ['send']],
     ['aws-marketplace:ResolveCustomer', ['register']],
+    ['aws-marketplace:BatchCreateBillingAdjustmentRequest', ['make-refunds']],
     ['dynamodb:DeleteItem', ['manage', 'seal']],
     ['aws-marketplace:StartChangeSet', ['publish']],
     ['aws-marketplace:CancelChangeSet', ['publish']],

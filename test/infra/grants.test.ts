@@ -31,12 +31,13 @@ const GRANTS = [
     'claimRegistration adoptSubscription resolveRecord reassignSubscription stateEntitlements voidUsage pauseBilling releaseHold',
     [],
   ],
+  ['grantRefund', 'requestRefund resolveRefund', []],
   ['grantVoid', 'voidUsage', []],
   ['grantHold', 'pauseBilling releaseHold', []],
   ['grantOperate', 'getHealth redrive', []],
   [
     'grantRead',
-    `listHolds getEvent listRevenue listSubscriptions getSubscription summarizeUsage listRecords getRecord listRecordEvents getHealth listPublications getPublication pull ${CATALOG_READS}`,
+    `listRefunds listInvoices listHolds getEvent listRevenue listSubscriptions getSubscription summarizeUsage listRecords getRecord listRecordEvents getHealth listPublications getPublication pull ${CATALOG_READS}`,
     [],
   ],
   [

@@ -8,6 +8,10 @@ import { ingest } from '../../shared/billing/metering/ingest/ingest.ts';
 import { dispatch } from '../../shared/billing/metering/seal/dispatch.ts';
 import { seal } from '../../shared/billing/metering/seal/seal.ts';
 import { send } from '../../shared/billing/metering/send/send.ts';
+import { listInvoices } from '../../shared/billing/refunds/invoices.ts';
+import { makeRefunds } from '../../shared/billing/refunds/job.ts';
+import { listRefunds } from '../../shared/billing/refunds/refund.ts';
+import { requestRefund } from '../../shared/billing/refunds/request.ts';
 import { claim } from '../../shared/billing/registration/claim.ts';
 import { register } from '../../shared/billing/registration/register.ts';
 import { handleLifecycleMessage } from '../../shared/billing/subscriptions/lifecycle.ts';
@@ -84,10 +88,11 @@ export class Backend extends MemoryAws {
     await this.deliver();
     const first = Math.floor(this.clock.now() / MINUTE) + 1;
     for (let minute = first; !skipSchedules && minute * MINUTE <= end; minute++) {
-      if (!this.schedules[minute % 5]) continue;
+      const schedule = minute % 5 === 3 && this.config.refunds ? makeRefunds : this.schedules[minute % 5];
+      if (!schedule) continue;
       this.clock.moveTo(minute * MINUTE);
       this.tick();
-      await this.run(this.schedules[minute % 5]);
+      await this.run(schedule);
       await this.deliver();
     }
     this.clock.moveTo(end);
@@ -149,6 +154,19 @@ export class Backend extends MemoryAws {
 
   async revenue(query = {}) {
     return (await this.run((ports) => listRevenue(ports, { limit: 1000, ...query }))).items;
+  }
+
+  invoices(subscription, query = {}) {
+    return this.run((ports) => listInvoices(ports, { subscription, limit: 1000, ...query }));
+  }
+
+  refund(request) {
+    const filled = { id: 'refund-1', reason: 'INCORRECT_METERING', note: 'Billed twice', ...request };
+    return this.run((ports) => requestRefund(ports, filled, 'operator'));
+  }
+
+  async refunds(query = {}) {
+    return (await this.run((ports) => listRefunds(ports, { limit: 1000, ...query }))).items;
   }
 
   async records(query = {}) {

@@ -3,21 +3,28 @@ import { Faults } from '../../sandbox/faults.ts';
 import { createMarketplace } from '../../sandbox/marketplace/index.ts';
 import { DynamoTable } from '../../shared/base/store/dynamo-table.ts';
 import { billingReviews } from '../../shared/billing/metering/ledger/reviews.ts';
+import { adjustmentApi } from '../../shared/billing/refunds/adjustment-api.ts';
+import { invoiceReader } from '../../shared/billing/refunds/invoice-api.ts';
 import { entitlementPacer, entitlementReader } from '../../shared/billing/subscriptions/entitlement-api.ts';
 import { agreementApi } from '../../shared/billing/subscriptions/reconcile/agreement-api.ts';
 import { MemoryDynamo } from './memory-dynamo.ts';
 import { seededChance, seededRandom, VirtualClock } from './virtual-clock.ts';
 
-const TIME_FIELDS = /^(Timestamp|ExpirationDate|startTime|endTime|acceptanceTime|lastUpdateTime|chargeDate)$/;
+const TIME_FIELDS =
+  /^(Timestamp|ExpirationDate|startTime|endTime|acceptanceTime|lastUpdateTime|chargeDate|issuedTime)$/;
 
 export const connectionReset = () => Object.assign(new Error('socket hang up'), { code: 'ECONNRESET' });
+
+function inSeconds(key, value) {
+  return key === 'createdAfter' ? this[key].getTime() / 1000 : value;
+}
 
 /** Calls a simulated service and gives what the SDK would: dates for times, and its kind of errors. */
 function asTheSdk(operation, input) {
   try {
     const revive = (key, value) =>
       TIME_FIELDS.test(key) && value !== null ? new Date(value * 1000) : (value ?? undefined);
-    return JSON.parse(JSON.stringify(operation(JSON.parse(JSON.stringify(input)))), revive);
+    return JSON.parse(JSON.stringify(operation(JSON.parse(JSON.stringify(input, inSeconds)))), revive);
   } catch (error) {
     if (error instanceof LostReply) throw connectionReset();
     if (error instanceof AwsError) error.$metadata = { httpStatusCode: error.status };
@@ -103,6 +110,8 @@ export class MemoryAws {
         return asTheSdk(marketplace.batchMeterUsage, request);
       }),
       agreementApi: agreementApi(marketplaceClient, clock),
+      readInvoices: invoiceReader(marketplaceClient, clock),
+      adjustments: adjustmentApi(marketplaceClient, clock),
       getEntitlements: entitlementReader(marketplaceClient, entitlementPacer(clock, 'reconcile')),
     };
   }

@@ -17,6 +17,7 @@ const product = (name, settings) => ({
 
 /** One configuration for all end-to-end tests, since each new one costs a synthesis. */
 export const CONFIG = {
+  refunds: { maxAmount: 1000 },
   products: [
     product('acme', {}),
     product('form', { signupUrl: undefined, reportIdleHours: false }),

@@ -3,6 +3,7 @@ import { Holds } from './holds.ts';
 import { Operations } from './operations.ts';
 import { Publications } from './publications.ts';
 import { Records } from './records.ts';
+import { Refunds } from './refunds.ts';
 import { Subscriptions } from './subscriptions.ts';
 import { Transport, type TransportOptions } from './transport.ts';
 import { Usage } from './usage.ts';
@@ -20,6 +21,7 @@ export type {
   DisbursementEventDetail,
   HoldEventDetail,
   PublicationEventDetail,
+  RefundEventDetail,
   RenewalEventDetail,
   SecurityReportEventDetail,
   StallkeeperEvent,
@@ -31,6 +33,7 @@ export type { HoldView, Pausing, Releasing } from '../../api/holds.ts';
 export type { Money, RevenueView } from '../../api/money.ts';
 export type { PlanView, PublicationView, Publishing } from '../../api/publications.ts';
 export type { EventView, RecordView, Resolving, SummaryView } from '../../api/records.ts';
+export type { InvoicedMonthView, InvoiceView, RefundResolving, RefundView } from '../../api/refunds.ts';
 export type { Reassigning, SubscriptionView } from '../../api/subscriptions.ts';
 export type { RejectionCode, UsageResult } from '../../api/usage.ts';
 export type { EventFateView, VoidView } from '../../api/voids.ts';
@@ -47,6 +50,7 @@ export { type QueueRecorderOptions, queueRecorder } from './recorder/queue.ts';
 export type { UsageRecorder } from './recorder/recorder.ts';
 export { UsageError } from './recorder/reports.ts';
 export type { RecordFilter } from './records.ts';
+export type { Invoices, RefundFilter, RefundRequest } from './refunds.ts';
 export type { AwsIdentity, Credentials } from './signing.ts';
 export type { Adoption, Statement, SubscriptionFilter } from './subscriptions.ts';
 export type { RevenueFilter, SummaryFilter, VoidRequest } from './usage.ts';
@@ -59,6 +63,7 @@ export class StallkeeperClient {
   readonly subscriptions: Subscriptions;
   readonly records: Records;
   readonly holds: Holds;
+  readonly refunds: Refunds;
   readonly publications: Publications;
   readonly catalog: Catalog;
   readonly operations: Operations;
@@ -69,6 +74,7 @@ export class StallkeeperClient {
     this.subscriptions = new Subscriptions(transport);
     this.records = new Records(transport);
     this.holds = new Holds(transport);
+    this.refunds = new Refunds(transport);
     this.publications = new Publications(transport);
     this.catalog = new Catalog(transport);
     this.operations = new Operations(transport);

@@ -2,18 +2,17 @@ import { pMapIterable } from 'p-map';
 import type { List } from '../../../api/fields.ts';
 import type { RevenueQuery, RevenueView } from '../../../api/money.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
-import { amountOf, decimalOf, isZero, total } from '../../../base/amount.ts';
+import { decimalOf, total } from '../../../base/amount.ts';
 import { compare, groupBy } from '../../../base/collections.ts';
 import { Refusal } from '../../../base/refusal.ts';
 import { DAY, dayOf, isoTime } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
-import { readingsOf } from '../../subscriptions/contracts/readings.ts';
 import { type Placed, subscriptionsIn } from '../../subscriptions/listing.ts';
 import { customerAt, isCustomerAt, type Subscription } from '../../subscriptions/subscription.ts';
-import type { Purchase } from '../../subscriptions/timeline.ts';
 import { productNameOf } from '../../subscriptions/view.ts';
 import { readPauses } from '../ledger/pauses.ts';
 import { moneyOf } from '../ledger/worth.ts';
+import { contractChargesOf } from './charges.ts';
 import { customerOf, readParts, type State, type UsagePart } from './parts.ts';
 import { LEDGERS_AT_ONCE } from './summary.ts';
 
@@ -103,41 +102,19 @@ function usageRows(subscription: Subscription, parts: readonly UsagePart[]): Row
   });
 }
 
-/** Each charge of each agreement that began, on the day when it fell due. */
 function contractRows(subscription: Subscription, isInScope: (time: number) => boolean): Row[] {
-  return subscription.purchases.flatMap((purchase) => {
-    const { agreementId, until = Infinity } = purchase;
-    const { terms, startsAt = purchase.from } = subscription.agreements(agreementId);
-    // A contract that begins as a trial is charged when it turns paid.
-    const own = subscription.terms.filter((term) => term.purchase === purchase);
-    const paidFrom = own[0]?.trial ? (own.find(({ trial }) => !trial)?.from ?? Infinity) : startsAt;
-    const isUnknown = terms?.grants
-      ? terms.charges?.length === 0
-      : !terms && hasEntitlements(subscription, purchase);
-    const charges: readonly { amount?: string; dueAt?: number }[] = isUnknown ? [{}] : (terms?.charges ?? []);
-    return charges.flatMap(({ amount, dueAt = paidFrom }): Row[] => {
-      if (dueAt > until || !isInScope(dueAt) || (amount !== undefined && isZero(amountOf(amount)))) return [];
-      const currency = amount === undefined ? undefined : terms?.currency;
-      const nothing = currency ? '0' : null;
-      return [
-        {
-          day: dayNameOf(dueAt),
-          kind: 'contract',
-          customer: customerAt(subscription, dueAt) ?? null,
-          dimension: null,
-          quantity: null,
-          currency: currency ?? null,
-          amount: currency && amount ? moneyOf(amountOf(amount)) : null,
-          pending: nothing,
-          credit: nothing,
-          refunded: nothing,
-        },
-      ];
-    });
-  });
-}
-
-/** The terms of a resale cannot be read, so only its entitlements show that it is a contract. */
-function hasEntitlements(subscription: Subscription, purchase: Purchase): boolean {
-  return readingsOf(subscription, purchase).some(({ rows }) => rows.length > 0);
+  return contractChargesOf(subscription)
+    .filter(({ at }) => isInScope(at))
+    .map(({ at, amount, currency = null }) => ({
+      day: dayNameOf(at),
+      kind: 'contract',
+      customer: customerAt(subscription, at) ?? null,
+      dimension: null,
+      quantity: null,
+      currency,
+      amount: amount ? moneyOf(amount) : null,
+      pending: currency && '0',
+      credit: currency && '0',
+      refunded: currency && '0',
+    }));
 }
