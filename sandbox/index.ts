@@ -23,7 +23,12 @@ const SAMPLE_CONFIG = fileURLToPath(new URL('../examples/stallkeeper.config.json
 async function sampleConfig(): Promise<Config> {
   return parseConfig({
     ...(await readConfigFile(SAMPLE_CONFIG)),
-    publishing: { catalog: {}, ecrPublic: {}, ram: {}, retail: SAMPLE_RETAIL },
+    publishing: {
+      catalog: { ingestionRoles: ['arn:aws:iam::*:role/*'] },
+      ecrPublic: {},
+      ram: {},
+      retail: SAMPLE_RETAIL,
+    },
   });
 }
 

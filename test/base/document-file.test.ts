@@ -65,6 +65,14 @@ it('finds the line of a path, or of what should hold it', async () => {
 });
 
 it.each([
+  ['a.yaml', '- a: 1\n- a: 2\n'],
+  ['a.json', '[{"a": 1},\n{"a": 2.0}]'],
+])('reads a bare list of changes in %s', async (name, text) => {
+  const { document, lineOf } = await read(text, name);
+  expect([document, lineOf(['ChangeSet', 1, 'a'])]).toEqual([{ ChangeSet: [{ a: 1 }, { a: 2 }] }, 2]);
+});
+
+it.each([
   ['a.yaml', '# nothing\n', undefined, 'empty'],
   ['a.yaml', '- a\n', 1, 'must be an object'],
   ['a.yaml', 'a: 1\na: 2\n', 2, 'Keep one'],

@@ -2,7 +2,6 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SQS } from '@aws-sdk/client-sqs';
 import { afterAll, expect, test } from 'vitest';
-import { SAMPLE_RETAIL } from '../../sandbox/retail/index.ts';
 import { cli, fileWith, scratchFolder } from '../cli/support.ts';
 import { openShop } from '../support/sandbox.ts';
 
@@ -11,10 +10,7 @@ const EXAMPLES = join(import.meta.dirname, '..', '..', 'examples');
 const examples = (folder) => readdirSync(join(EXAMPLES, folder)).map((name) => join(folder, name));
 
 // As after `npm start`: the sample product, and a running clock.
-const sample = JSON.parse(readFileSync(join(EXAMPLES, 'stallkeeper.config.json'), 'utf8'));
-const catalog = { ingestionRoles: ['arn:aws:iam::*:role/*'] };
-const publishing = { catalog, ecrPublic: {}, ram: {}, retail: SAMPLE_RETAIL };
-const shop = await openShop({ config: { ...sample, publishing }, now: undefined });
+const shop = await openShop({ config: undefined, now: undefined });
 await shop.control('catalog/settings', {
   preparingSeconds: 0.1,
   applyingSeconds: 0.1,

@@ -74,9 +74,16 @@ export interface Expectation {
   readonly isAlwaysYaml?: boolean;
   /** The keys that hold numbers, where 1e3 and 1000.0 are 1000. */
   readonly numberKeys?: readonly string[];
+  /** The key that a file stands for if it holds only a list. */
+  readonly listKey?: string;
 }
 
-const DOCUMENT: Expectation = { content: 'a document', topLevel: 'a "kind" or a "ChangeSet" list' };
+const DOCUMENT: Expectation = {
+  content: 'a document',
+  topLevel: 'a "kind" or a "ChangeSet" list',
+  // As "aws marketplace-catalog start-change-set --change-set file://" takes it.
+  listKey: 'ChangeSet',
+};
 
 export async function readDocumentFile(path: string, expectation = DOCUMENT): Promise<DocumentFile> {
   const bytes = await readFile(path).catch(({ code = '', message }: NodeJS.ErrnoException) => {
@@ -85,7 +92,7 @@ export async function readDocumentFile(path: string, expectation = DOCUMENT): Pr
   const { text, doubtfulLine } = await wholeText(bytes);
   const doubt = doubtfulLine() && doubtfulLine(outsideComments(text));
   if (doubt) throw new UnreadableDocument([doubt]);
-  const isJson = !expectation.isAlwaysYaml && !/\.ya?ml$/i.test(path) && /^\s*(\{|\/[/*])/.test(text);
+  const isJson = !expectation.isAlwaysYaml && !/\.ya?ml$/i.test(path) && /^\s*([{[]|\/[/*])/.test(text);
   return parseDocumentText(text, isJson, expectation);
 }
 
@@ -103,7 +110,7 @@ function outsideComments(text: string): (offset: number) => boolean {
 function parseDocumentText(
   text: string,
   isJson: boolean,
-  { content, topLevel, numberKeys = [] }: Expectation,
+  { content, topLevel, numberKeys = [], listKey }: Expectation,
 ): DocumentFile {
   const lineCounter = new LineCounter();
   const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
@@ -130,7 +137,8 @@ function parseDocumentText(
       ? [{ offset: second.range[0], message: 'A second document starts here. Give it its own file.' }]
       : []),
   ];
-  if (faults.length === 0 && !isMap(parsed.contents)) {
+  const wrapper = isSeq(parsed.contents) && parsed.contents.items.every(isMap) ? listKey : undefined;
+  if (faults.length === 0 && !isMap(parsed.contents) && !wrapper) {
     faults.push({
       offset: 0,
       message: `The top level must be an object, with ${topLevel}.`,
@@ -140,7 +148,10 @@ function parseDocumentText(
     const shown = faults.slice(0, MAX_FAULTS);
     throw new UnreadableDocument(shown.map(({ offset, message }) => ({ line: lineAt(offset), message })));
   }
-  return { document: dataOf(parsed), lineOf: (path) => lineAt(offsetOf(parsed, path)) };
+  return {
+    document: wrapper ? { [wrapper]: dataOf(parsed) } : dataOf(parsed),
+    lineOf: (path) => lineAt(offsetOf(parsed, wrapper ? path.slice(1) : path)),
+  };
 }
 
 interface Fault {
