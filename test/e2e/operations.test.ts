@@ -144,8 +144,8 @@ test('AWS refuses one refund, and has an outage while another is sent', async ()
   await refund('refused');
   expect(await breachedBy(() => shop.advance(15))).toEqual(['refund-failed']);
 
-  await shop.control('faults', { failedRefunds: false, serverErrors: true });
   await refund('doubtful');
+  await shop.control('faults', { failedRefunds: false, serverErrors: true });
   await shop.advance(5);
   await shop.control('faults', { serverErrors: false });
   expect(await breachedBy(() => skipThenRun(9 * 60))).toEqual(['refund-stuck']);

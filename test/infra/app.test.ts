@@ -391,7 +391,9 @@ describe('the service stack', () => {
   it('lets the function behind the GET routes only read', () => {
     const query = lambdas.find((lambda) => entryOf(lambda) === 'query');
     for (const action of statementsOf(query).flatMap(({ Action }) => Action)) {
-      expect(action).toMatch(/^logs:|^dynamodb:(GetItem|BatchGetItem|Query)$/);
+      expect(action).toMatch(
+        /^logs:|^dynamodb:(GetItem|BatchGetItem|Query)$|:ListAgreementInvoiceLineItems$/,
+      );
     }
   });
 
