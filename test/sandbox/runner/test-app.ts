@@ -17,7 +17,7 @@ import { Topic } from 'aws-cdk-lib/aws-sns';
 import { SqsSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import { Queue } from 'aws-cdk-lib/aws-sqs';
 import { buildSync } from 'esbuild';
-import { afterAll, onTestFinished } from 'vitest';
+import { afterAll, onTestFinished, vi } from 'vitest';
 import { recogniseJson } from '../../../sandbox/aws-json.ts';
 import { ACCOUNT, REGION } from '../../../sandbox/runner/deployment.ts';
 import { run } from '../../../sandbox/runner/run.ts';
@@ -45,10 +45,9 @@ function bundleProbe() {
 }
 
 function synthesize() {
-  const app = new App({
-    outdir: newFolder(),
-    context: { '@aws-cdk/core:validateAgainstDefaultRules': false },
-  });
+  // These stacks are never deployed, and CDK's validation of them takes seconds.
+  vi.stubEnv('CDK_VALIDATION', 'false');
+  const app = new App({ outdir: newFolder() });
   const env = { account: ACCOUNT, region: REGION };
   const table = new Table(new Stack(app, 'Data', { env }), 'Table', {
     partitionKey: { name: 'pk', type: AttributeType.STRING },

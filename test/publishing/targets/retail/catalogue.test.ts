@@ -1,6 +1,5 @@
 import { expect, it } from 'vitest';
 import { requestCancellation } from '../../../../shared/publishing/pipeline/intake.ts';
-import { describing } from '../../../support/publisher.ts';
 import { Fleet } from './fleet.ts';
 import released from './released-backlog.json' with { type: 'json' };
 import { inUs, Seller } from './seller.ts';
@@ -10,20 +9,20 @@ const announced = ({ published }) => published.map(({ detail }) => detail.id);
 const namesOf = ({ amazon }) =>
   Object.fromEntries(amazon.listings.map(({ sku, attributes }) => [sku, attributes.item_name[0].value]));
 
-it("publishes over 1,000 SKUs within Amazon's rates, and delays nothing else", async () => {
+it("publishes over 1,000 SKUs within Amazon's rates, and delays no listing or offer", async () => {
   const COUNT = 1010;
-  const alone = await new Fleet().secondsFor('listing', describing('New'));
+  const alone = await new Fleet().secondsForOthers();
   const fleet = new Fleet();
   await fleet.acceptCatalogue(COUNT);
   expect(fleet.queues.status).toHaveLength(1);
   await fleet.runUntil(() => fleet.countCalls() > 100);
-  expect(await fleet.secondsFor('listing', describing('New'))).toBeLessThanOrEqual(alone);
+  expect(await fleet.secondsForOthers()).toBeLessThanOrEqual(alone);
   const basis = { 'US:URGENT': 'absent' };
   expect(await fleet.secondsFor('urgent', named('URGENT', 'Key'), { basis })).toBeLessThan(7 * 60);
   expect(fleet.published.length).toBeLessThan(COUNT / 2);
 
-  await fleet.runUntil(() => fleet.published.length === COUNT + 2);
-  expect(new Set(announced(fleet).filter((id) => id.endsWith('.succeeded'))).size).toBe(COUNT + 2);
+  await fleet.runUntil(() => fleet.published.length === COUNT + 3);
+  expect(new Set(announced(fleet).filter((id) => id.endsWith('.succeeded'))).size).toBe(COUNT + 3);
   expect([fleet.amazon.listings.length, fleet.amazon.throttled]).toEqual([COUNT + 1, 0]);
   expect(fleet.countCalls('PUT')).toBe(2 * (COUNT + 1));
   expect(fleet.countCalls('GET') / COUNT).toBeLessThan(3);

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { acceptPublication } from '../../../../shared/publishing/pipeline/intake.ts';
 import { sweep } from '../../../../shared/publishing/pipeline/pipeline.ts';
 import { handleStatusMessage } from '../../../../shared/runtime/publishing/messages.ts';
+import { PRODUCT_ID } from '../../../support/publisher.ts';
 import { inUs, Seller } from './seller.ts';
 
 const FUNCTIONS = 3;
@@ -9,6 +10,17 @@ const TIMEOUT = 60_000;
 const BEAT = 1000;
 const SWEEP_EVERY = 300_000;
 const AMAZON_LATENCY = 200;
+
+const LISTING = { kind: 'Listing', type: 'saas', id: PRODUCT_ID, information: { title: 'A new title' } };
+const OFFER = {
+  kind: 'PrivateOffer',
+  name: 'Globex 2027',
+  product: 'acme',
+  buyers: ['222233334444'],
+  expires: '2027-01-31',
+  duration: 'P12M',
+  discount: '20%',
+};
 
 /**
  * The publishing functions as they are deployed, in virtual time: several at once, each with a pace of its own and a
@@ -67,7 +79,19 @@ export class Fleet extends Seller {
   /** Publishes a document while other work goes on, and gives the seconds until it is announced. */
   async secondsFor(id, document, more) {
     await this.accept(id, document, more);
-    return this.runUntil(() => this.published.some(({ detail }) => detail.id === `${id}.succeeded`));
+    const outcome = () =>
+      this.published.find(({ detail }) => detail.publication.id === id)?.detail.publication;
+    const seconds = await this.runUntil(outcome);
+    assert.deepEqual(
+      [outcome().status, outcome().errors, outcome().steps.length > 0],
+      ['succeeded', [], true],
+    );
+    return seconds;
+  }
+
+  /** The seconds that a listing takes, and then a private offer. */
+  async secondsForOthers() {
+    return (await this.secondsFor('listing', LISTING)) + (await this.secondsFor('offer', OFFER));
   }
 
   /** The calls to Listings Items, or those of one method. */
