@@ -80,7 +80,7 @@ export function joinBacklog(
     if (backlog.length >= MAX_LENGTH) {
       throw new Refusal(
         'too_many_publications',
-        `${MAX_LENGTH} publications${bulkName ? ' of this listing' : ''} are unfinished. Wait for some, or cancel them.`,
+        `${MAX_LENGTH} publications${bulkName ? ' of this entity' : ''} are unfinished. Wait for some, or cancel them.`,
       );
     }
     // It is made due sooner once the publication is stored. This time is for a request that dies before that.
