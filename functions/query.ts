@@ -1,9 +1,11 @@
+import { accessQuery } from '../shared/api/access.ts';
 import { holdQuery } from '../shared/api/holds.ts';
 import { revenueQuery } from '../shared/api/money.ts';
 import { eventQuery, recordQuery, summaryQuery } from '../shared/api/records.ts';
 import { invoiceQuery, refundQuery } from '../shared/api/refunds.ts';
 import { subscriptionQuery } from '../shared/api/subscriptions.ts';
 import { eventLookup } from '../shared/api/voids.ts';
+import { checkAccess } from '../shared/billing/access/access.ts';
 import { listHolds } from '../shared/billing/metering/correct/holds.ts';
 import { lookUpEvent } from '../shared/billing/metering/explain/event.ts';
 import { listRecordEvents } from '../shared/billing/metering/explain/record-events.ts';
@@ -26,6 +28,7 @@ const ports: DeployedPorts = lambdaPorts();
 const readInvoices = invoiceReader(createAgreementClient(), ports.clock);
 
 export const handler: HttpHandler = httpHandler<'query'>(ports, {
+  checkAccess: async (request) => json(await checkAccess(ports, queryOf(request, accessQuery))),
   listSubscriptions: async (request) =>
     json(await listSubscriptions(ports, queryOf(request, subscriptionQuery))),
   getSubscription: async (request) =>

@@ -101,6 +101,11 @@ export class Stallkeeper extends Construct {
     return this.api.grantInvoke(grantee, ({ method }) => method === 'GET');
   }
 
+  /** `GET /v1/access` alone, which shows no buyer's details. */
+  grantCheckAccess(grantee: IGrantable): Grant {
+    return this.api.grantInvoke(grantee, (route) => route === ROUTES.checkAccess);
+  }
+
   /** Claiming registrations, which is all of managing that a sign-up page needs. */
   grantClaim(grantee: IGrantable): Grant {
     return this.api.grantInvoke(grantee, (route) => route === ROUTES.claimRegistration);

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import type { RefusalCode } from '../base/refusal.ts';
+import { accessQuery, accessView } from './access.ts';
 import {
   changeSetQuery,
   changeSetSummaryView,
@@ -65,6 +66,7 @@ export const SCHEMAS = {
   CloudEvent: cloudEvent,
   CloudEventBatch: batchOf(cloudEvent),
   UsageResults: z.object({ results: described('In the order of the request.', z.array(usageResult)) }),
+  Access: accessView,
   Claim: claimRequest,
   Adoption: adoptRequest,
   Resolution: resolveRequest,
@@ -241,6 +243,11 @@ export const OPERATIONS: Record<RouteName, Operation> = {
     query: invoiceQuery,
     answers: { 200: ['A page of invoices, with every month compared.', 'InvoiceList'] },
     refusals: ['subscription_not_found'],
+  },
+  checkAccess: {
+    summary: 'Say whether a customer may use the product, and how much is left',
+    query: accessQuery,
+    answers: { 200: ['The answer, for an unknown customer too.', 'Access'] },
   },
   listHolds: {
     summary: 'List the open holds',

@@ -13,6 +13,7 @@ export const ROUTES = {
   releaseHold: { method: 'POST', path: '/v1/holds/{id}/release', servedBy: 'manage' },
   requestRefund: { method: 'POST', path: '/v1/refunds', servedBy: 'refunds' },
   resolveRefund: { method: 'POST', path: '/v1/refunds/{id}/resolve', servedBy: 'refunds' },
+  checkAccess: { method: 'GET', path: '/v1/access', servedBy: 'query' },
   listRefunds: { method: 'GET', path: '/v1/refunds', servedBy: 'query' },
   listInvoices: { method: 'GET', path: '/v1/invoices', servedBy: 'query' },
   listHolds: { method: 'GET', path: '/v1/holds', servedBy: 'query' },

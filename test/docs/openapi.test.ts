@@ -84,6 +84,7 @@ it("describes the sandbox's real answers on every billing route, and the API pag
   await shop.usage({ ...late, timestamp: '2026-12-18T11:20:00Z' });
   await shop.advance(10);
 
+  await call('checkAccess', 200, { query: '?customer=tenant-1' });
   await call('listSubscriptions', 200, { query: '?limit=1' });
   await call('getSubscription', 200, { id: claimed.body.id });
   await call('getSubscription', 404, { id: 'absent' });

@@ -25,6 +25,7 @@ const second = new Stallkeeper(stack, 'Second', shared);
 const CATALOG_READS = 'listEntities getEntity listChangeSets getChangeSet listOffers getTags';
 const GRANTS = [
   ['grantRecordUsage', 'recordUsage', ['Usage']],
+  ['grantCheckAccess', 'checkAccess', []],
   ['grantClaim', 'claimRegistration', []],
   [
     'grantManage',
@@ -37,7 +38,7 @@ const GRANTS = [
   ['grantOperate', 'getHealth redrive', []],
   [
     'grantRead',
-    `listRefunds listInvoices listHolds getEvent listRevenue listSubscriptions getSubscription summarizeUsage listRecords getRecord listRecordEvents getHealth listPublications getPublication pull ${CATALOG_READS}`,
+    `checkAccess listRefunds listInvoices listHolds getEvent listRevenue listSubscriptions getSubscription summarizeUsage listRecords getRecord listRecordEvents getHealth listPublications getPublication pull ${CATALOG_READS}`,
     [],
   ],
   [

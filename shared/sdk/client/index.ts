@@ -1,3 +1,4 @@
+import { type Access, AccessCache, type AccessOptions, type AccessRequest } from './access.ts';
 import { Catalog } from './catalog.ts';
 import { Holds } from './holds.ts';
 import { Operations } from './operations.ts';
@@ -8,6 +9,7 @@ import { Subscriptions } from './subscriptions.ts';
 import { Transport, type TransportOptions } from './transport.ts';
 import { Usage } from './usage.ts';
 
+export type { AccessView, EntitlementBalance } from '../../api/access.ts';
 export type {
   ChangeSetSummaryView,
   ChangeSetView,
@@ -55,7 +57,12 @@ export type { AwsIdentity, Credentials } from './signing.ts';
 export type { Adoption, Statement, SubscriptionFilter } from './subscriptions.ts';
 export type { RevenueFilter, SummaryFilter, VoidRequest } from './usage.ts';
 export type { KeyEvent, UsageEvent } from './usage-event.ts';
-export type { TransportOptions as ClientOptions };
+export type { Access, AccessOptions, AccessRequest };
+
+export interface ClientOptions extends TransportOptions {
+  /** How `access()` caches, and what it does in an outage. */
+  readonly access?: AccessOptions;
+}
 
 /** Typed calls to one deployment. */
 export class StallkeeperClient {
@@ -67,8 +74,9 @@ export class StallkeeperClient {
   readonly publications: Publications;
   readonly catalog: Catalog;
   readonly operations: Operations;
+  private readonly accessCache: AccessCache;
 
-  constructor(options: TransportOptions) {
+  constructor(options: ClientOptions) {
     const transport = new Transport(options);
     this.usage = new Usage(transport);
     this.subscriptions = new Subscriptions(transport);
@@ -78,5 +86,11 @@ export class StallkeeperClient {
     this.publications = new Publications(transport);
     this.catalog = new Catalog(transport);
     this.operations = new Operations(transport);
+    this.accessCache = new AccessCache(transport, options.access);
+  }
+
+  /** May this customer use the product, and how much is left? It is cached, so call it for every request. */
+  access(customer: string | AccessRequest, options: Omit<AccessRequest, 'customer'> = {}): Promise<Access> {
+    return this.accessCache.get({ ...options, ...(typeof customer === 'string' ? { customer } : customer) });
   }
 }

@@ -18,6 +18,7 @@ const CALLS = {
   getEvent: ({ usage }) => usage.event('a/b'),
   listRevenue: ({ usage }) => collect(usage.revenue()),
   listHolds: ({ holds }) => collect(holds.list()),
+  checkAccess: (client) => client.access('tenant'),
   pauseBilling: ({ holds }) => holds.pause({}),
   releaseHold: ({ holds }) => holds.release('a/b', {}),
   listInvoices: ({ refunds }) => refunds.invoices('a/b'),
@@ -47,7 +48,7 @@ const CALLS = {
 
 async function clientOf() {
   const { url, requests } = await serve(() => [200, { items: [], results: [] }]);
-  return { requests, ...new StallkeeperClient({ url }) };
+  return Object.assign(new StallkeeperClient({ url }), { requests });
 }
 
 it.each(Object.entries(ROUTES).filter(([, { path }]) => path.startsWith('/v1/')))(
