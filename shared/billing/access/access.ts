@@ -28,11 +28,6 @@ export async function checkAccess(ports: BillingPorts, query: AccessQuery): Prom
   };
 }
 
-/** The same answer as `allowed`, with no look at the ledger. */
-export async function hasAccess(ports: BillingPorts, query: AccessQuery): Promise<boolean> {
-  return allows(bestReasonOf(await subscriptionsNamedBy(ports, query), ports.clock.now()));
-}
-
 async function subscriptionsNamedBy(
   { config, table }: BillingPorts,
   { customer, product }: AccessQuery,
