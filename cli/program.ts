@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { Failure } from './support/failure.ts';
+import { groupCommands } from './support/help-groups.ts';
 import { type Streams, Terminal } from './support/terminal.ts';
 
 const DONE = 0;
@@ -9,7 +10,7 @@ const WRONG_CALL = 2;
 
 type AddCommand = (program: Command, terminal: Terminal) => void;
 
-/** Only the command that is called is loaded. */
+/** Only the command that is called is loaded. Help and completion need them all. */
 const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
   demo: async () => (await import('./commands/demo.ts')).addDemoCommand,
   init: async () => (await import('./commands/init.ts')).addInitCommand,
@@ -17,6 +18,10 @@ const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
   usage: async () => (await import('./commands/usage/usage.ts')).addUsageCommand,
   subscriptions: async () => (await import('./commands/subscriptions.ts')).addSubscriptionsCommand,
   records: async () => (await import('./commands/records/records.ts')).addRecordsCommand,
+  holds: async () => (await import('./commands/holds.ts')).addHoldsCommand,
+  revenue: async () => (await import('./commands/revenue.ts')).addRevenueCommand,
+  invoices: async () => (await import('./commands/invoices.ts')).addInvoicesCommand,
+  refunds: async () => (await import('./commands/refunds/refunds.ts')).addRefundsCommand,
   doctor: async () => (await import('./commands/doctor/doctor.ts')).addDoctorCommand,
   redrive: async () => (await import('./commands/redrive.ts')).addRedriveCommand,
   report: async () => (await import('./commands/report.ts')).addReportCommand,
@@ -31,6 +36,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
   tags: async () => (await import('./commands/tags.ts')).addTagsCommand,
   shares: async () => (await import('./commands/shares/shares.ts')).addSharesCommand,
   images: async () => (await import('./commands/images/images.ts')).addImagesCommand,
+  completion: async () => (await import('./commands/completion.ts')).addCompletionCommand,
 };
 
 /** Runs one command line, and gives its exit code. */
@@ -48,10 +54,11 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
     })
     .exitOverride();
   try {
-    const called = Object.entries(COMMANDS).filter(([name]) => name === args[0]);
+    const called = Object.entries(COMMANDS).filter(([name]) => name === args[0] && name !== 'completion');
     for (const [, load] of called.length > 0 ? called : Object.entries(COMMANDS)) {
       (await load())(program, terminal);
     }
+    groupCommands(program);
     await program.parseAsync(args, { from: 'user' });
     return DONE;
   } catch (error) {

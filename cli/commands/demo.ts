@@ -1,11 +1,16 @@
 import { constants } from 'node:os';
 import type { Command } from 'commander';
 import type { BillTotal, TestSandbox } from '../../sandbox/testing.ts';
+import type { HoldView } from '../../shared/api/holds.ts';
 import type { RecordView, SummaryView } from '../../shared/api/records.ts';
 import type { SubscriptionView } from '../../shared/api/subscriptions.ts';
 import type { UsageResult } from '../../shared/api/usage.ts';
+import type { VoidView } from '../../shared/api/voids.ts';
+import { collect } from '../../shared/base/collections.ts';
 import { HOUR } from '../../shared/base/time.ts';
-import { indented, paragraphs, table } from '../support/layout.ts';
+import { counted, indented, paragraphs, table } from '../support/layout.ts';
+import { ESTIMATE_NOTE, worthText } from '../support/money.ts';
+import { starterConfig } from '../support/starter-config.ts';
 import type { Terminal } from '../support/terminal.ts';
 
 const CUSTOMER = 'tenant-1';
@@ -20,26 +25,43 @@ const EVENTS = [
   { id: 'evt-2', dimension: 'requests', quantity: 1750 },
 ].map((event) => ({ ...event, customer: CUSTOMER }));
 
+const SPIKE = { id: 'evt-6', customer: CUSTOMER, dimension: 'requests', quantity: 1_797_588_000 };
+/** From the end of the sale until the spike's hour is sealed. */
+const MINUTES_TO_HOLD = 50;
+const MINUTES_TO_SEAL = 5;
+
+interface Mistake {
+  readonly event: typeof SPIKE;
+  readonly holds: readonly HoldView[];
+  readonly voided: VoidView;
+  readonly holdsAfter: readonly HoldView[];
+  readonly billAfter: readonly BillTotal[];
+}
+
 interface Sale {
   readonly subscription: SubscriptionView;
   readonly events: readonly ((typeof EVENTS)[number] & Partial<Pick<UsageResult, 'status'>>)[];
   readonly records: readonly RecordView[];
   readonly bill: readonly BillTotal[];
   readonly summary: readonly SummaryView[];
+  readonly spike: Mistake;
 }
 
 export function addDemoCommand(program: Command, terminal: Terminal): void {
   program
     .command('demo')
-    .description('Run one sale from purchase to bill in a throwaway sandbox. It needs no AWS account.')
-    .option('--json', 'print the subscription, events, records, bill and summary as JSON')
+    .description('Run one sale from purchase to bill, and stop a wrong quantity. It needs no AWS account.')
+    .option('--json', 'print the subscription, events, records, bill, summary and spike as JSON')
     .action(() => demo(terminal));
 }
 
 async function demo(terminal: Terminal): Promise<void> {
   terminal.note('Starting the backend against a simulated AWS Marketplace. The first start takes longest.');
   const { startSandbox } = await import('../../sandbox/testing.ts');
-  const starting = startSandbox({ now: new Date(Math.floor(Date.now() / HOUR) * HOUR) });
+  const starting = startSandbox({
+    config: await starterConfig(),
+    now: new Date(Math.floor(Date.now() / HOUR) * HOUR),
+  });
   // Stopping deletes the sandbox's folder. A second Ctrl-C does not wait for that.
   const interrupt = (signal: NodeJS.Signals): void => {
     const exit = (): never => process.exit(128 + constants.signals[signal]);
@@ -63,21 +85,31 @@ async function sell(sandbox: TestSandbox): Promise<Sale> {
   return {
     subscription,
     events: EVENTS.map((event, index) => ({ ...event, status: results[index]?.status })),
-    records: await all(records.list({ customer: CUSTOMER })),
+    records: await collect(records.list({ customer: CUSTOMER })),
     bill: (await sandbox.bill()).totals,
-    summary: await all(usage.summary({ customer: CUSTOMER })),
+    summary: await collect(usage.summary({ customer: CUSTOMER })),
+    spike: await stopSpike(sandbox),
   };
 }
 
-async function all<Item>(items: AsyncIterable<Item>): Promise<Item[]> {
-  const list: Item[] = [];
-  for await (const item of items) list.push(item);
-  return list;
+async function stopSpike(sandbox: TestSandbox): Promise<Mistake> {
+  const { usage, holds } = sandbox.client;
+  await usage.send([SPIKE]);
+  await sandbox.advance(MINUTES_TO_HOLD - MINUTES_TO_SEAL, { skipSchedules: true });
+  await sandbox.advance(MINUTES_TO_SEAL);
+  const held = await collect(holds.list());
+  const voided = await usage.void({
+    events: [{ id: SPIKE.id }],
+    note: 'A timestamp was sent as the quantity.',
+  });
+  await sandbox.advance(MINUTES_TO_SEAL);
+  const billAfter = (await sandbox.bill()).totals;
+  return { event: SPIKE, holds: held, voided, holdsAfter: await collect(holds.list()), billAfter };
 }
 
-function story({ subscription, events, bill, summary }: Sale): string {
+function story({ subscription, events, bill, summary, spike }: Sale): string {
   const step = (heading: string, body: string): string => `${heading}\n${indented(body, '   ')}`;
-  const dimension = (item: { dimension: string }): string => item.dimension;
+  const dimension = (item: { dimension: string | null }): string | null => item.dimension;
   const sent = table(
     events,
     {
@@ -88,7 +120,18 @@ function story({ subscription, events, bill, summary }: Sale): string {
     },
     'Nothing.',
   );
-  const billed = table(bill, { DIMENSION: dimension, QUANTITY: (total) => total.quantity }, 'Nothing.');
+  const billed = (totals: readonly BillTotal[]): string =>
+    table(totals, { DIMENSION: dimension, QUANTITY: (total) => total.quantity }, 'Nothing.');
+  const held = table(
+    spike.holds,
+    {
+      DIMENSION: dimension,
+      HELD: (h) => h.quantity,
+      CAUSE: (h) => h.cause,
+      WORTH: (h) => worthText(h.worth),
+    },
+    'Nothing is held.',
+  );
   const accounted = table(
     summary,
     { DIMENSION: dimension, ACCEPTED: (s) => s.accepted, BILLED: (s) => s.billed, PENDING: (s) => s.pending },
@@ -102,9 +145,17 @@ function story({ subscription, events, bill, summary }: Sale): string {
     step('2. Your app reports usage, and sends one event twice.', sent),
     step(
       `3. ${MINUTES} minutes pass. AWS's bill counts requests by the thousand, and seats at their peak.`,
-      billed,
+      billed(bill),
     ),
     step('4. Every unit is accounted for. What is short of a thousand waits for the next record.', accounted),
+    step(
+      '5. A bug in your app sends a timestamp as a quantity. Its hour is held before AWS hears of it.',
+      `${held}\n${ESTIMATE_NOTE}`,
+    ),
+    step(
+      `6. You void ${spike.event.id}. That leaves ${counted(spike.holdsAfter.length, 'hold')}, and this on AWS's bill.`,
+      billed(spike.billAfter),
+    ),
     'Next: `stallkeeper sandbox` keeps one running, and `stallkeeper init` sets up your own product.',
   );
 }

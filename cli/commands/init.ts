@@ -5,12 +5,12 @@ import type { Command } from 'commander';
 import { CONFIG_FILE_NAMES } from '../../shared/runtime/config/file.ts';
 import { Failure } from '../support/failure.ts';
 import { paragraphs, section } from '../support/layout.ts';
+import { starterConfig } from '../support/starter-config.ts';
 import type { Terminal } from '../support/terminal.ts';
 
 const CONFIG = 'stallkeeper.config.json';
 const APP = 'stallkeeper.app.mjs';
 const APP_COMMAND = `node ${APP}`;
-const SAMPLE = new URL(`../../examples/${CONFIG}`, import.meta.url);
 
 export function addInitCommand(program: Command, terminal: Terminal): void {
   program
@@ -27,7 +27,7 @@ async function init(folder: string, terminal: Terminal): Promise<void> {
   // A new JSON file would be read in place of the seller's own YAML one.
   const config = CONFIG_FILE_NAMES.find((name) => existsSync(join(folder, name))) ?? CONFIG;
   const files = {
-    [config]: await readFile(SAMPLE, 'utf8'),
+    [config]: `${JSON.stringify(await starterConfig(), null, 2)}\n`,
     [APP]: appSource(config),
     'cdk.json': `${JSON.stringify({ app: APP_COMMAND }, null, 2)}\n`,
   };
@@ -70,9 +70,10 @@ async function writeIfAbsent(folder: string, name: string, content: string): Pro
 function nextSteps(config: string, appFlag: string): string[] {
   return [
     `Put your product's code, id and dimensions in ${config}.`,
+    'Set each holdAbove there to the most billed units that an honest hour could have. More waits for you.',
     `Try it with no AWS account: npx stallkeeper sandbox --config ${config}`,
     'Add the CDK command line: npm install --save-dev aws-cdk',
-    `With the seller account's credentials: npx cdk bootstrap${appFlag} && npx cdk deploy --all${appFlag}`,
+    `With the seller account's credentials: npx cdk bootstrap${appFlag} && npx cdk deploy --all --no-rollback${appFlag}`,
     "Enter the RegisterUrl output as the listing's fulfilment URL, and run: npx stallkeeper doctor",
     'Before real buyers come, go through node_modules/stallkeeper/docs/go-live.md.',
   ];

@@ -3,7 +3,10 @@ import { SUBSCRIPTION_STATUSES } from '../../shared/api/subscription-states.ts';
 import type { SubscriptionView } from '../../shared/api/subscriptions.ts';
 import type { Adoption, SubscriptionFilter } from '../../shared/sdk/client/subscriptions.ts';
 import { pairArgument, timeArgument } from '../support/arguments.ts';
+import { noteOption, signatureText } from '../support/changes.ts';
 import { connect, remoteCommand } from '../support/connection.ts';
+import { connectFor, hintIfUnknown } from '../support/customers.ts';
+import { Failure } from '../support/failure.ts';
 import { gather } from '../support/gathering.ts';
 import { fields, paragraphs, section, table } from '../support/layout.ts';
 import { limitOption } from '../support/lists.ts';
@@ -16,9 +19,24 @@ Example:
 
 Have the earlier integration stop before that hour, since AWS keeps the first record of each.`;
 
+const ENTITLEMENTS_HELP = `
+Examples:
+  stallkeeper subscriptions entitlements sub_4b98b32feb667b01a50e9f02 call_pack=1000 seat_pack=10 \\
+    --from 2026-12-01 --note "From the signed order"
+  stallkeeper subscriptions entitlements sub_4b98b32feb667b01a50e9f02 --no-contract \\
+    --from 2026-12-01 --note "Pay as you go"
+
+Name all that the contract grants: usage of an entitlement that is left out is billed in full.`;
+
+interface StatementFlags {
+  readonly contract: boolean;
+  readonly from: string;
+  readonly note: string;
+}
+
 export function addSubscriptionsCommand(program: Command, terminal: Terminal): void {
   const group = remoteCommand(program, 'subscriptions').description(
-    "List, show, claim and adopt buyers' subscriptions.",
+    "List, claim, adopt and correct buyers' subscriptions.",
   );
   const show = (subscription: SubscriptionView): void =>
     terminal.result(subscription, subscriptionText(subscription));
@@ -31,7 +49,7 @@ export function addSubscriptionsCommand(program: Command, terminal: Terminal): v
     .addOption(new Option('--status <status>', 'list only these').choices(SUBSCRIPTION_STATUSES))
     .addOption(limitOption())
     .action(async (id: string | undefined, { limit, ...filter }: SubscriptionFilter) => {
-      const { subscriptions } = await connect(group);
+      const { subscriptions } = await connectFor(group, filter.customer);
       if (id !== undefined) return show(await subscriptions.get(id));
       const items = await gather(terminal, subscriptions.list(filter), limit);
       terminal.result({ items }, listText(items));
@@ -64,6 +82,39 @@ export function addSubscriptionsCommand(program: Command, terminal: Terminal): v
     )
     .addHelpText('after', ADOPT_HELP)
     .action(async (adoption: Adoption) => show(await (await connect(group)).subscriptions.adopt(adoption)));
+
+  group
+    .command('reassign')
+    .description("Mend a wrong claim. The subscription's usage moves to that customer too.")
+    .argument('<id>', "the subscription's id")
+    .argument('<customer>', 'your own id for the buyer that it really belongs to')
+    .addOption(noteOption())
+    .action(async (id: string, customer: string, { note }: { note: string }) => {
+      const client = await connect(group);
+      const hint = await hintIfUnknown(client, customer);
+      show(await client.subscriptions.reassign(id, { customer, note }));
+      // The right customer often has no subscription yet, so this is no error.
+      if (hint) terminal.note(`${customer} is a new customer. If that is a mistake, reassign again. ${hint}`);
+    });
+
+  group
+    .command('entitlements')
+    .description("State what a buyer's contract grants where AWS does not say, so that held usage is billed.")
+    .argument('<id>', "the subscription's id")
+    .argument('[name=units...]', 'each entitlement, in billed units', pairArgument)
+    .option('--no-contract', 'the buyer has no contract, so all of their usage is owed')
+    .requiredOption('--from <time>', 'since when that holds (required)', timeArgument)
+    .addOption(noteOption())
+    .addHelpText('after', ENTITLEMENTS_HELP)
+    .action(async (id: string, granted: Record<string, string>, { contract, from, note }: StatementFlags) => {
+      const entitlements = Object.entries(granted).map(([dimension, value]) => ({ dimension, value }));
+      if (contract === (entitlements.length === 0))
+        throw new Failure(
+          'invalid_argument',
+          'Give either entitlements, such as call_pack=1000, or --no-contract.',
+        );
+      show(await (await connect(group)).subscriptions.stateEntitlements(id, { entitlements, from, note }));
+    });
 }
 
 function listText(items: readonly SubscriptionView[]): string {
@@ -88,7 +139,14 @@ function statusText({ status, freeTrial }: SubscriptionView): string {
 }
 
 function subscriptionText(subscription: SubscriptionView): string {
-  const { contact, entitlements, advisory, unpricedDimensions } = subscription;
+  const {
+    contact,
+    entitlements,
+    advisory,
+    unpricedDimensions,
+    statements = [],
+    reassignments = [],
+  } = subscription;
   return paragraphs(
     fields({
       Subscription: subscription.id,
@@ -99,6 +157,7 @@ function subscriptionText(subscription: SubscriptionView): string {
       Licence: subscription.licenseArn,
       'Customer identifier': subscription.customerIdentifier,
       Agreement: subscription.agreementId,
+      Sold: subscription.resale ? 'by a reseller, so its prices and terms cannot be read' : undefined,
       Contact: contact && `${contact.name}, ${contact.company}, ${contact.email}`,
       Started: subscription.startsAt,
       Registered: subscription.registeredAt ?? 'not yet',
@@ -112,6 +171,19 @@ function subscriptionText(subscription: SubscriptionView): string {
       entitlements.map(
         ({ dimension, value, expiresAt }) =>
           `${dimension}: ${value}${expiresAt ? `, until ${expiresAt}` : ''}`,
+      ),
+    ),
+    section(
+      'Stated entitlements',
+      statements.map((statement) => {
+        const granted = statement.entitlements.map(({ dimension, value }) => `${dimension}=${value}`);
+        return `From ${statement.from}, ${granted.join(' ') || 'no contract'}. Stated ${signatureText(statement)}`;
+      }),
+    ),
+    section(
+      'Reassigned',
+      reassignments.map(
+        (each) => `From ${each.previousCustomer ?? 'nobody'} to ${each.customer}, ${signatureText(each)}`,
       ),
     ),
     section('Warnings', [

@@ -1,6 +1,10 @@
 import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Command } from 'commander';
+import { distinct } from '../../shared/base/collections.ts';
+import { readDocumentFile } from '../../shared/base/input/document-file.ts';
 import { CONFIG_FILE_NAMES, readConfigFile } from '../../shared/runtime/config/file.ts';
+import type { Config } from '../../shared/runtime/config/schema.ts';
 import { checkFile, type FileProblem, problemLine } from '../publishing/documents.ts';
 import { Failure } from '../support/failure.ts';
 import { counted } from '../support/layout.ts';
@@ -9,8 +13,8 @@ import type { Terminal } from '../support/terminal.ts';
 export function addValidateCommand(program: Command, terminal: Terminal): void {
   program
     .command('validate')
-    .description('Find what AWS would refuse in documents, without a network. Warnings alone exit 0.')
-    .argument('<files...>', 'documents or StartChangeSet requests, in YAML or JSON')
+    .description('Check a configuration, or find what AWS would refuse in documents. Warnings alone exit 0.')
+    .argument('<files...>', 'configurations, documents or StartChangeSet requests, in YAML or JSON')
     .option('--config <file>', 'the metering configuration to compare with (default: ./stallkeeper.config.*)')
     .option('--json', 'print JSON, for scripts')
     .action((files: string[], flags: { config?: string }) => validate(terminal, files, flags.config));
@@ -18,18 +22,29 @@ export function addValidateCommand(program: Command, terminal: Terminal): void {
 
 async function validate(terminal: Terminal, files: readonly string[], configFlag?: string): Promise<void> {
   const problems: FileProblem[] = [];
-  const configFile = configFlag ?? CONFIG_FILE_NAMES.find((name) => existsSync(name));
-  const config =
-    configFile === undefined
-      ? undefined
-      : await readConfigFile(configFile).catch(({ message }: Error): undefined => {
-          problems.push({ file: configFile, severity: 'error', path: '', message });
-        });
-  for (const file of files) problems.push(...(await checkFile(file, config)).problems);
+  const named: string[] = [];
+  for (const file of files) if (await isConfiguration(file)) named.push(file);
+  const compared = configFlag ?? named[0] ?? CONFIG_FILE_NAMES.find((name) => existsSync(name));
+  let config: Config | undefined;
+  for (const file of distinct([compared, ...named])) {
+    const read = await readConfigFile(file).catch(({ message }: Error): undefined => {
+      problems.push({ file, severity: 'error', path: '', message });
+    });
+    if (file === compared) config = read;
+  }
+  for (const file of files.filter((each) => !named.includes(each)))
+    problems.push(...(await checkFile(file, config)).problems);
 
   const errors = problems.filter(({ severity }) => severity === 'error').length;
   const warnings = problems.length - errors;
   const summary = `Checked ${counted(files.length, 'file')}: ${counted(errors, 'error')}, ${counted(warnings, 'warning')}.`;
   terminal.result({ valid: errors === 0, problems }, [...problems.map(problemLine), summary].join('\n'));
-  if (errors > 0) throw new Failure('invalid_document', 'Mend the errors before you publish.');
+  if (errors > 0) throw new Failure('invalid_document', 'Mend the errors before you deploy or publish.');
+}
+
+/** By its name, or else by its list of products, which no document has. */
+async function isConfiguration(file: string): Promise<boolean> {
+  if (CONFIG_FILE_NAMES.includes(basename(file))) return true;
+  const read = await readDocumentFile(file).catch(() => undefined);
+  return read !== undefined && 'products' in read.document && !('kind' in read.document);
 }

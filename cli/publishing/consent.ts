@@ -1,4 +1,5 @@
 import type { Guard } from '../../shared/api/publication-states.ts';
+import { requireYes } from '../support/changes.ts';
 import { Failure } from '../support/failure.ts';
 import type { Terminal } from '../support/terminal.ts';
 import { flagsFor } from './plan-text.ts';
@@ -14,12 +15,6 @@ export function refuseIfGuarded(needed: readonly Guard[], allow: readonly Guard[
   );
 }
 
-export async function confirm(terminal: Terminal, question: string): Promise<void> {
-  if (!terminal.canAsk) {
-    throw new Failure(
-      'not_confirmed',
-      'Nothing was submitted, since there is no terminal to ask on. Pass --yes.',
-    );
-  }
-  if (!(await terminal.confirm(question))) throw new Failure('not_confirmed', 'Nothing was submitted.');
+export function confirm(terminal: Terminal, question: string): Promise<void> {
+  return requireYes(terminal, question, 'submitted');
 }

@@ -9,6 +9,7 @@ import { validateDocument } from '../../shared/publishing/pipeline/kinds.ts';
 import type { Config } from '../../shared/runtime/config/schema.ts';
 import { DOCUMENT_KINDS } from '../../shared/runtime/config/targets.ts';
 import type { StallkeeperClient } from '../../shared/sdk/client/index.ts';
+import { explainPublishingError } from '../support/connection.ts';
 import { Failure } from '../support/failure.ts';
 import { withLocalFiles } from './local-files.ts';
 
@@ -75,7 +76,9 @@ export async function planFile(
   file: string,
   read: DocumentFile,
 ): Promise<FilePlan> {
-  const plan = await client.publications.plan(read.document);
+  const plan = await client.publications
+    .plan(read.document)
+    .catch((error) => explainPublishingError(client, error));
   const problems = plan.problems.map((problem) => ({
     file,
     line: read.lineOf(problem.path.match(/[^.[\]]+/g) ?? []),

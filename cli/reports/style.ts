@@ -18,6 +18,13 @@ nav ul { display: flex; flex-wrap: wrap; gap: .5rem 1.5rem; padding: 0; list-sty
 section { margin-top: 1.5rem; padding: 1.25rem; background: var(--card); border: 1px solid var(--rule); border-radius: 10px; }
 .totals { display: flex; flex-wrap: wrap; gap: .75rem 2.25rem; }
 .totals dd { font-size: 1.35rem; font-weight: 600; }
+.totals.money { margin-top: .75rem; }
+.totals dd.soft { font-size: .85rem; font-weight: 400; }
+figcaption small { display: block; color: var(--soft); font-weight: 400; }
+.trend { display: flex; gap: 2px; height: 7rem; margin-bottom: 2rem; border-bottom: 1px solid var(--soft); }
+.trend div { position: relative; display: flex; flex: 1; align-items: end; justify-content: center; min-width: 0; }
+.trend i { width: 100%; background: var(--billed); border-radius: 2px 2px 0 0; print-color-adjust: exact; }
+.trend span { position: absolute; top: 100%; color: var(--soft); font-size: .8rem; white-space: nowrap; }
 .meanings { display: grid; grid-template-columns: max-content 1fr; gap: .4rem 1rem; }
 .patterns { position: absolute; width: 0; height: 0; }
 pattern path { fill: none; stroke: var(--card); stroke-width: 1.1; }
@@ -32,6 +39,17 @@ summary { cursor: pointer; font-weight: 600; }
 table { width: 100%; border-collapse: collapse; font-size: .9rem; overflow-wrap: normal; }
 th, td { padding: .4rem .6rem; border-bottom: 1px solid var(--rule); text-align: left; }
 tbody th { min-width: 9rem; font-weight: 400; overflow-wrap: anywhere; }
+.zero { color: var(--soft); }
+@media screen and (max-width: 44rem) {
+  section { padding: 1rem; }
+  table, tbody, tr, tbody th { display: block; }
+  thead, .zero { display: none; }
+  tr { padding: .6rem 0; border-bottom: 1px solid var(--rule); }
+  th, td { padding: .1rem 0; border: 0; overflow-wrap: anywhere; }
+  tbody th { font-weight: 600; }
+  td:not(.zero) { display: flex; justify-content: space-between; gap: 1rem; }
+  td::before { content: attr(data-heading); flex: none; color: var(--soft); }
+}
 @media print { body { background: none; } nav { display: none; } figure, tr { break-inside: avoid; }
   .scroll { overflow: visible; } details::details-content { content-visibility: visible; } }
 `;

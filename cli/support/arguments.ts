@@ -28,11 +28,14 @@ function monthArgument(text: string): Period {
   return { from: isoTime(Date.UTC(year, month - 1)), to: isoTime(Date.UTC(year, month)) };
 }
 
+export function withMonth(command: Command): Command {
+  return command.addOption(
+    new Option('--month <YYYY-MM>', 'one month, in UTC').argParser(monthArgument).conflicts(['from', 'to']),
+  );
+}
+
 export function withPeriod(command: Command): Command {
-  return command
-    .addOption(
-      new Option('--month <YYYY-MM>', 'one month, in UTC').argParser(monthArgument).conflicts(['from', 'to']),
-    )
+  return withMonth(command)
     .option('--from <time>', 'the first hour: a date in UTC, or a time with a zone', timeArgument)
     .option('--to <time>', 'the end, itself left out', timeArgument);
 }

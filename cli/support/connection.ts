@@ -1,6 +1,11 @@
 import { type Command, Option } from 'commander';
 import { DEFAULT_STACK } from '../../shared/sdk/client/deployment.ts';
-import { type Deployment, findDeployment, StallkeeperClient } from '../../shared/sdk/client/index.ts';
+import {
+  ApiError,
+  type Deployment,
+  findDeployment,
+  StallkeeperClient,
+} from '../../shared/sdk/client/index.ts';
 import { DEFAULT_REGION } from '../../shared/sdk/client/signing.ts';
 import { Failure } from './failure.ts';
 
@@ -49,11 +54,25 @@ export async function connect(command: Command): Promise<StallkeeperClient> {
 /** A client for a deployment that has publishing on. */
 export async function connectToPublishing(command: Command): Promise<StallkeeperClient> {
   const { client, outputs } = await openConnection(command);
-  if (outputs && !outputs.PublishQueueUrl) {
-    throw new Failure(
-      'publishing_off',
-      'Publishing is off in this deployment. Add "publishing" to the configuration and deploy.',
-    );
-  }
+  if (outputs && !outputs.PublishQueueUrl) throw publishingOff();
   return client;
+}
+
+/** The route of a feature that is off, or that the deployment is too old for. A sandbox has a code of its own. */
+export function isMissingRoute(error: unknown): boolean {
+  return error instanceof ApiError && ['route_not_found', 'not_found'].includes(error.code);
+}
+
+/** A deployment that is named by its URL shows only by a missing route that publishing is off, as a wrong URL would. */
+export async function explainPublishingError(client: StallkeeperClient, error: unknown): Promise<never> {
+  if (!isMissingRoute(error)) throw error;
+  await client.operations.health().catch(() => Promise.reject(error));
+  throw publishingOff();
+}
+
+function publishingOff(): Failure {
+  return new Failure(
+    'publishing_off',
+    'Publishing is off in this deployment. Add "publishing" to the configuration and deploy.',
+  );
 }

@@ -1,5 +1,7 @@
 import type { Terminal } from './terminal.ts';
 
+export const LARGEST_PAGE = 1000;
+export const READS_AT_ONCE = 4;
 const ITEMS_BETWEEN_NOTES = 1000;
 
 /** Reads a list through its pages, and shows progress on a long one. */

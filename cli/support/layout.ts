@@ -3,19 +3,29 @@ import { Document, visit } from 'yaml';
 import { printable } from './terminal.ts';
 
 type Cell = string | null | undefined;
+export type Columns<Item> = Readonly<Record<string, (item: Item) => Cell>>;
 
 /** A row an item, under the columns' headings. */
-export function table<Item>(
-  items: readonly Item[],
-  columns: Readonly<Record<string, (item: Item) => Cell>>,
-  whenEmpty: string,
-): string {
+export function table<Item>(items: readonly Item[], columns: Columns<Item>, whenEmpty: string): string {
   if (items.length === 0) return whenEmpty;
   const cellsOf = Object.values(columns);
   return aligned([
     Object.keys(columns),
     ...items.map((item) => cellsOf.map((cellOf) => cellOf(item) || '-')),
   ]);
+}
+
+/** Without those that would hold only blanks and zeros. */
+export function usedColumns<Item>(items: readonly Item[], columns: Columns<Item>): Columns<Item> {
+  return Object.fromEntries(
+    Object.entries(columns).filter(([, cellOf]) => items.some((item) => (cellOf(item) || '0') !== '0')),
+  );
+}
+
+export function pairsText(pairs: Readonly<Record<string, string>>): string {
+  return Object.entries(pairs)
+    .map(([key, value]) => `${key}=${value}`)
+    .join(' ');
 }
 
 /** A line for each field that has a value. */

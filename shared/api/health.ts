@@ -24,6 +24,18 @@ export const healthView = z.object({
         productId: z.nullable(z.string()),
         dimensions: z.array(z.string()),
         entitlements: described('Those that an overageOf names.', z.array(z.string())),
+        holdSpikes: z.nullable(z.number()),
+        metering: described(
+          'How each dimension is counted, and its limit.',
+          z.array(
+            z.object({
+              dimension: z.string(),
+              aggregate: z.enum(['sum', 'max', 'level', 'unique']),
+              period: z.enum(['hour', 'day', 'month']),
+              holdAbove: z.nullable(z.number()),
+            }),
+          ),
+        ),
       }),
     ),
   ),

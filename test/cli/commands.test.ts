@@ -60,6 +60,16 @@ describe('validate', () => {
     expect(json.problems).toContainEqual(expect.objectContaining({ severity: 'warning', line: 5 }));
   });
 
+  it('takes a configuration, under any name', async () => {
+    const config = (dimension) =>
+      fileWith('prod.yaml', `products: [{ name: a, productCode: a, dimensions: { calls: ${dimension} } }]`);
+    expect(await cli(['validate', config('{ per: 10 }')])).toMatchObject({ code: 0 });
+    expect(await cli(['validate', config('{ holdAbov: 10 }')])).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('Did you mean "holdAbove"'),
+    });
+  });
+
   it('compares a listing with the configuration in the current folder', async () => {
     const cwd = scratchFolder();
     const product = { name: 'a', productCode: 'a', productId: 'prod-1', dimensions: { forgotten: {} } };

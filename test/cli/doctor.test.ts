@@ -14,6 +14,8 @@ const HEALTH = {
       productId: 'prod-acme',
       dimensions: ['calls'],
       entitlements: ['pack'],
+      holdSpikes: 10,
+      metering: [{ dimension: 'calls', aggregate: 'sum', period: 'hour', holdAbove: null }],
     },
   ],
   lastFlushAt: '2026-12-18T09:56:00Z',
@@ -29,12 +31,13 @@ const detailsFor = (url) => ({
 });
 
 /** A healthy deployment, but for what is given. */
-async function deployment({ health, details, pending = [], routes } = {}) {
+async function deployment({ health, details, pending = [], unsettled = [], routes } = {}) {
   const server = await serve(({ path, query }) => {
     const answers = {
       '/register': [200, landingPage().body],
       '/v1/health': [200, { ...HEALTH, ...health }],
-      '/v1/records': [200, { items: query.get('status') === 'pending' ? pending : [] }],
+      '/v1/records': [200, { items: query.get('status') === 'pending' ? pending : unsettled }],
+      '/v1/holds': [200, { items: [] }],
       '/v1/catalog/entities/prod-acme': [
         200,
         { type: 'SaaSProduct@1.0', details: { ...detailsFor(server.url), ...details } },
@@ -64,7 +67,20 @@ const notPassed = ({ json }) =>
 
 test('a healthy deployment passes every check', async () => {
   const result = await cli(['doctor', '--url', await deployment(), '--json']);
-  expect([result.code, result.json.checks.length, notPassed(result)]).toEqual([0, 11, []]);
+  expect([result.code, result.json.checks.length, notPassed(result)]).toEqual([0, 14, []]);
+});
+
+test('a product with no limit is a warning, which leaves the exit code alone', async () => {
+  const [product] = HEALTH.products;
+  const check = async (holdAbove) => {
+    const products = [{ ...product, holdSpikes: null, metering: [{ ...product.metering[0], holdAbove }] }];
+    const result = await cli(['doctor', '--url', await deployment({ health: { products } }), '--json']);
+    return [result.code, notPassed(result)];
+  };
+  expect([await check(null), await check(0)]).toEqual([
+    [0, ['limits warned']],
+    [0, []],
+  ]);
 });
 
 test.each([
@@ -102,6 +118,12 @@ test.each([
     '1 record: CustomerNotSubscribed',
     { pending: [{ answer: { code: 'CustomerNotSubscribed' } }] },
   ],
+  [
+    'sending',
+    '1 record, such as rec_1',
+    { pending: [{ id: 'rec_1', sealedAt: '2026-12-18T08:59:59Z', answer: null }] },
+  ],
+  ['records', /1 record \(unbillable/, { unsettled: [{ status: 'unbillable' }] }],
 ])('%s alone fails, with a mend: %s', async (name, message, fault) => {
   const { code, json } = await cli(['doctor', '--url', await deployment(fault), '--json']);
   expect(json.checks.filter(({ status }) => status === 'failed')).toMatchObject([

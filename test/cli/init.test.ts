@@ -10,8 +10,10 @@ const FILES = ['stallkeeper.config.json', 'stallkeeper.app.mjs', 'cdk.json'];
 it('writes a project into a new folder, and changes nothing the second time', async () => {
   const folder = join(scratchFolder(), 'new', 'shop');
   const first = await cli(['init', folder]);
-  expect(first.stdout).toContain('npx cdk deploy --all\n');
-  expect((await readConfigFile(join(folder, FILES[0]))).products).toHaveLength(1);
+  expect(first.stdout).toContain('npx cdk deploy --all --no-rollback\n');
+  expect((await readConfigFile(join(folder, FILES[0]))).products).toMatchObject([
+    { holdSpikes: 10, dimensions: { requests: { per: 1000, holdAbove: 10_000 } } },
+  ]);
 
   for (const name of FILES) writeFileSync(join(folder, name), 'mine');
   const second = await cli(['init', folder, '--json']);
@@ -26,7 +28,7 @@ it("fits in with a YAML configuration and another app's cdk.json", async () => {
   const { stdout } = await cli(['init', folder]);
   expect(readdirSync(folder).sort()).toEqual(['cdk.json', 'stallkeeper.app.mjs', 'stallkeeper.config.yaml']);
   expect(readFileSync(join(folder, 'stallkeeper.app.mjs'), 'utf8')).toContain("'stallkeeper.config.yaml'");
-  expect(stdout).toContain('cdk deploy --all --app "node stallkeeper.app.mjs"');
+  expect(stdout).toContain('cdk deploy --all --no-rollback --app "node stallkeeper.app.mjs"');
 });
 
 it('refuses a file in place of the folder', async () => {

@@ -16,6 +16,7 @@ it('the demo tells of a sale whose figures add up', async () => {
   for (const line of [/1750 +duplicate/, /requests +5\n/, /seats +7\n/, /requests +5250 +5000 +250\n/]) {
     expect(stdout).toMatch(line);
   }
+  expect(stdout).toMatch(/requests +1797588\d+ +over_limit +~1797588.* USD.*leaves 0 holds.*requests +5\n/s);
 });
 
 // The example that imports `stallkeeper/testing` runs in `npm run test:package`.

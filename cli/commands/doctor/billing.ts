@@ -1,7 +1,7 @@
 import type { HealthView } from '../../../shared/api/health.ts';
 import type { RecordView } from '../../../shared/api/records.ts';
 import { collect, distinct } from '../../../shared/base/collections.ts';
-import { MINUTE } from '../../../shared/base/time.ts';
+import { HOUR, MINUTE } from '../../../shared/base/time.ts';
 import type { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
 import { counted } from '../../support/layout.ts';
 import { failed, passed, skipped, type Verdict } from './check.ts';
@@ -12,17 +12,14 @@ const RECORDS_READ = 100;
 const SEND_MEND =
   'Look for "The invocation failed." in the log of the send function, and check that its EventBridge rule is enabled.';
 
-export type OpenRecords = Readonly<Record<'pending' | 'unconfirmed' | 'refused', readonly RecordView[]>>;
+export type OpenRecords = Readonly<Record<'pending' | 'unsettled', readonly RecordView[]>>;
 
 export async function readOpenRecords({ records }: StallkeeperClient): Promise<OpenRecords> {
-  const read = (status: keyof OpenRecords): Promise<RecordView[]> =>
-    collect(records.list({ status }), RECORDS_READ);
-  const [pending, unconfirmed, refused] = await Promise.all([
-    read('pending'),
-    read('unconfirmed'),
-    read('refused'),
+  const [pending, unsettled] = await Promise.all([
+    collect(records.list({ status: 'pending' }), RECORDS_READ),
+    collect(records.list({ unsettled: 'true' }), RECORDS_READ),
   ]);
-  return { pending, unconfirmed, refused };
+  return { pending, unsettled };
 }
 
 export function checkDeadLetters({ deadLetters }: HealthView): Verdict {
@@ -70,13 +67,21 @@ export function checkMetering({ lastAnswer }: HealthView, open: OpenRecords | un
   );
 }
 
-export function checkRecords(open: OpenRecords): Verdict {
-  const statuses = (['unconfirmed', 'refused'] as const).filter((status) => open[status].length > 0);
-  const [status] = statuses;
-  if (!status) return passed('No record is unconfirmed or refused.');
+export function checkSending({ now }: HealthView, { pending }: OpenRecords): Verdict {
+  const late = pending.filter(({ sealedAt }) => Date.parse(now) - Date.parse(sealedAt) > HOUR);
+  if (late.length === 0) return passed('No record has waited for over an hour.');
   return failed(
-    `To be resolved: ${statuses.map((each) => countText(open[each], `${each} record`)).join(' and ')}.`,
-    `List them with "stallkeeper records --status ${status}", then use "records explain ID" and "records resolve".`,
+    `Unsent for over an hour: ${countText(late, 'record')}, such as ${late[0]?.id}.`,
+    `"stallkeeper records --status pending" shows AWS's answers and the deadlines. If there is no answer: ${SEND_MEND}`,
+  );
+}
+
+export function checkRecords({ unsettled }: OpenRecords): Verdict {
+  if (unsettled.length === 0) return passed('No record waits to be resolved.');
+  const statuses = distinct(unsettled.map(({ status }) => status)).join(', ');
+  return failed(
+    `To be resolved: ${countText(unsettled, 'record')} (${statuses}).`,
+    'List them with "stallkeeper records --unsettled", read "stallkeeper records explain ID", and settle each with "stallkeeper records resolve ID ACTION --note TEXT".',
   );
 }
 

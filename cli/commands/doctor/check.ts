@@ -1,5 +1,5 @@
 export interface Verdict {
-  readonly status: 'passed' | 'failed' | 'skipped';
+  readonly status: 'passed' | 'warned' | 'failed' | 'skipped';
   /** What was found, or why nothing was. */
   readonly message: string;
   readonly mend?: string;
@@ -16,6 +16,11 @@ export function passed(message: string): Verdict {
 
 export function failed(message: string, mend: string): Verdict {
   return { status: 'failed', message, mend };
+}
+
+/** It leaves the exit code alone. */
+export function warned(message: string, mend: string): Verdict {
+  return { status: 'warned', message, mend };
 }
 
 export function skipped(message: string): Verdict {

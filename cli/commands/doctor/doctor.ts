@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { collect } from '../../../shared/base/collections.ts';
 import { ClientError } from '../../../shared/sdk/client/index.ts';
 import {
   type Connection,
@@ -7,9 +8,17 @@ import {
   remoteCommand,
 } from '../../support/connection.ts';
 import { Failure } from '../../support/failure.ts';
-import { counted, paragraphs } from '../../support/layout.ts';
+import { LARGEST_PAGE } from '../../support/gathering.ts';
+import { counted, indented, paragraphs } from '../../support/layout.ts';
 import type { Terminal } from '../../support/terminal.ts';
-import { checkDeadLetters, checkFlush, checkMetering, checkRecords, readOpenRecords } from './billing.ts';
+import {
+  checkDeadLetters,
+  checkFlush,
+  checkMetering,
+  checkRecords,
+  checkSending,
+  readOpenRecords,
+} from './billing.ts';
 import { attempt, type Check, failed, skipped, type Verdict } from './check.ts';
 import {
   checkDeployment,
@@ -19,9 +28,10 @@ import {
   isForbidden,
   NO_HEALTH,
 } from './deployment.ts';
+import { checkHolds, checkLimits } from './holds.ts';
 import { checkListing, listingReader } from './listing.ts';
 
-const MARKS = { passed: 'ok  ', failed: 'FAIL', skipped: 'skip' };
+const MARKS = { passed: 'ok  ', warned: 'warn', failed: 'FAIL', skipped: 'skip' };
 const NEED_A_DEPLOYMENT = [
   'permissions',
   'register-page',
@@ -29,7 +39,10 @@ const NEED_A_DEPLOYMENT = [
   'dead-letters',
   'flush',
   'metering',
+  'sending',
   'records',
+  'holds',
+  'limits',
 ];
 
 interface Flags extends ConnectionFlags {
@@ -38,8 +51,8 @@ interface Flags extends ConnectionFlags {
 
 const HELP = `
 It checks the Region, your permissions, the registration page, each listing's product code, fulfilment
-URL and dimensions, the dead letters, the last flush, AWS's last answer and the records to be resolved.
-It changes nothing. The exit code is 1 if a check fails.`;
+URL and dimensions, the dead letters, the last flush, AWS's last answer, records that are unsent or to be
+resolved, holds, and limits. It changes nothing. The exit code is 1 if a check fails; a warning leaves it 0.`;
 
 export function addDoctorCommand(program: Command, terminal: Terminal): void {
   const command = remoteCommand(program, 'doctor')
@@ -81,9 +94,10 @@ async function examine(connection: Connection, terminal: Terminal, flags: Flags)
   const { client, url } = connection;
   const { region, profile, registerUrl = `${url.replace(/\/+$/, '')}/register` } = flags;
   terminal.note(`Checking ${url}.`);
-  const [healthAnswer, recordsAnswer, page] = await Promise.all([
+  const [healthAnswer, recordsAnswer, holdsAnswer, page] = await Promise.all([
     attempt(client.operations.health()),
     attempt(readOpenRecords(client)),
+    attempt(collect(client.holds.list({ limit: LARGEST_PAGE }))),
     checkRegisterPage(registerUrl),
   ]);
   const health = healthAnswer instanceof Error ? undefined : healthAnswer;
@@ -93,15 +107,22 @@ async function examine(connection: Connection, terminal: Terminal, flags: Flags)
   for (const product of health?.products ?? []) {
     listings.push(...(await checkListing(product, listingReader(connection, profile), registerUrl)));
   }
-  const unread = (error: Error): Verdict =>
+  const unread = (what: string, error: Error): Verdict =>
     health && !isForbidden(error)
-      ? failed(error.message, 'Read the log of the query function.')
-      : skipped('The records could not be read.');
+      ? failed(
+          error.message,
+          'If the deployment is older than this CLI, deploy it again. Otherwise read the log of the query function.',
+        )
+      : skipped(`The ${what} could not be read.`);
   return [
     ...named({
       deployment: checkDeployment(url, healthAnswer),
       region: checkRegion(region, health),
-      permissions: checkPermissions({ 'GET /v1/health': healthAnswer, 'GET /v1/records': recordsAnswer }),
+      permissions: checkPermissions({
+        'GET /v1/health': healthAnswer,
+        'GET /v1/records': recordsAnswer,
+        'GET /v1/holds': holdsAnswer,
+      }),
       'register-page': page,
     }),
     ...listings,
@@ -109,7 +130,12 @@ async function examine(connection: Connection, terminal: Terminal, flags: Flags)
       'dead-letters': health ? checkDeadLetters(health) : NO_HEALTH,
       flush: health ? checkFlush(health, open) : NO_HEALTH,
       metering: health ? checkMetering(health, open) : NO_HEALTH,
-      records: recordsAnswer instanceof Error ? unread(recordsAnswer) : checkRecords(recordsAnswer),
+      sending:
+        health && open ? checkSending(health, open) : skipped('The health or the records could not be read.'),
+      records:
+        recordsAnswer instanceof Error ? unread('records', recordsAnswer) : checkRecords(recordsAnswer),
+      holds: holdsAnswer instanceof Error ? unread('holds', holdsAnswer) : checkHolds(holdsAnswer),
+      limits: health ? checkLimits(health) : NO_HEALTH,
     }),
   ];
 }
@@ -119,7 +145,9 @@ function checksText(checks: readonly Check[]): string {
   const width = Math.max(...checks.map((check) => titleOf(check).length));
   const lines = checks.flatMap((check) => [
     `${MARKS[check.status]}  ${titleOf(check).padEnd(width)}  ${check.message}`,
-    ...(check.mend ? [`${' '.repeat(width + 8)}Mend: ${check.mend}`] : []),
+    ...(check.mend
+      ? [indented(`Mend: ${check.mend.replaceAll('\n', '\n      ')}`, ' '.repeat(width + 8))]
+      : []),
   ]);
   const tally = Object.keys(MARKS).map(
     (status) => `${checks.filter((check) => check.status === status).length} ${status}`,

@@ -4,14 +4,17 @@ import type { RecordView, Resolving } from '../../../shared/api/records.ts';
 import { parseRecordId } from '../../../shared/billing/metering/ledger/record.ts';
 import type { RecordFilter } from '../../../shared/sdk/client/records.ts';
 import { type PeriodFlags, periodOf, withPeriod } from '../../support/arguments.ts';
+import { noteOption } from '../../support/changes.ts';
 import { connect, remoteCommand } from '../../support/connection.ts';
+import { connectFor, withCustomers } from '../../support/customers.ts';
 import { Failure } from '../../support/failure.ts';
 import { gather } from '../../support/gathering.ts';
 import { table } from '../../support/layout.ts';
 import { limitOption, positiveInteger } from '../../support/lists.ts';
+import { withEstimateNote } from '../../support/money.ts';
 import type { Terminal } from '../../support/terminal.ts';
 import { billText, explainBill } from './bill.ts';
-import { readStory, storyText } from './story.ts';
+import { readCounting, readStory, storyText } from './story.ts';
 
 const RECORDS_EXPLAINED = 24;
 const EVENTS_SHOWN = { ofOneRecord: 1000, ofEachRecord: 10 };
@@ -21,6 +24,7 @@ interface ExplainFlags extends PeriodFlags {
   limit?: number;
   events?: number;
   all?: boolean;
+  detail?: boolean;
 }
 
 const EXPLAIN_HELP = `
@@ -49,16 +53,22 @@ export function addRecordsCommand(program: Command, terminal: Terminal): void {
     .addOption(
       new Option('--order <order>', 'within each dimension of a customer').choices(['oldest', 'newest']),
     )
+    .option('--unsettled', 'only those that wait for a person to resolve them')
     .addOption(limitOption())
-    .action(async ({ limit, ...filter }: RecordFilter) => {
-      const items = await gather(terminal, (await connect(group)).records.list(filter), limit);
-      terminal.result({ items }, listText(items));
-    });
+    .action(
+      async ({ limit, unsettled, ...filter }: Omit<RecordFilter, 'unsettled'> & { unsettled?: true }) => {
+        const client = await connectFor(group, filter.customer);
+        const records = client.records.list({ ...filter, unsettled: unsettled && 'true' });
+        const items = await withCustomers(client, await gather(terminal, records, limit));
+        terminal.result({ items }, listText(items));
+      },
+    );
 
   withPeriod(group.command('explain').alias('show'))
     .description('Answer "why was I charged this?", down to the events.')
     .argument('<customer-or-record>', "a claimed id, the buyer's AWS account id, or a record's id")
     .option('--dimension <key>', 'only this dimension')
+    .option('--detail', "add each record's arithmetic and events; the next three flags do too")
     .option(
       '--limit <count>',
       `records to explain, the newest (default: ${RECORDS_EXPLAINED})`,
@@ -66,7 +76,7 @@ export function addRecordsCommand(program: Command, terminal: Terminal): void {
     )
     .option(
       '--events <count>',
-      `events to show (default: ${EVENTS_SHOWN.ofEachRecord} a record, or ${EVENTS_SHOWN.ofOneRecord} of a single one)`,
+      `events to show (default: ${EVENTS_SHOWN.ofEachRecord} a record, or ${EVENTS_SHOWN.ofOneRecord} of a single one in detail)`,
       positiveInteger,
     )
     .addOption(new Option('--all', 'every record and every event').conflicts(['limit', 'events']))
@@ -78,7 +88,7 @@ export function addRecordsCommand(program: Command, terminal: Terminal): void {
     .description('Settle an unconfirmed, refused or unbillable record. The decision is final.')
     .argument('<id>', "the record's id")
     .addArgument(new Argument('<action>', 'what to do').choices(RESOLUTIONS))
-    .requiredOption('--note <text>', 'why; it stays on the record with your IAM identity (required)')
+    .addOption(noteOption())
     .addHelpText('after', RESOLVE_HELP)
     .action(async (id: string, action: Resolving['action'], { note }: { note: string }) => {
       const record = await (await connect(group)).records.resolve(id, { action, note });
@@ -94,11 +104,14 @@ async function explain(
 ): Promise<void> {
   const period = periodOf(flags);
   const { limit = all ? Infinity : RECORDS_EXPLAINED, events = all ? Infinity : undefined } = flags;
+  const isDetailed = Boolean(flags.detail ?? all ?? flags.limit ?? flags.events ?? group.opts().json);
   if (!parseRecordId(subject)) {
     const question = { ...period, customer: subject, dimension };
-    const depth = { records: limit, events: events ?? EVENTS_SHOWN.ofEachRecord };
-    const bill = await explainBill(await connect(group), terminal, question, depth);
-    return terminal.result(bill, billText(bill));
+    const depth = { records: isDetailed ? limit : 0, events: events ?? EVENTS_SHOWN.ofEachRecord };
+    const client = await connectFor(group, subject);
+    const bill = await explainBill(client, terminal, question, depth);
+    const countingOf = isDetailed ? await readCounting(client) : () => undefined;
+    return terminal.result(bill, withEstimateNote(billText(bill, countingOf)));
   }
   if (period.from || period.to || dimension) {
     throw new Failure(
@@ -106,15 +119,22 @@ async function explain(
       'A record has one hour and one dimension. Leave out the period and --dimension, or name a customer.',
     );
   }
-  const story = await readStory(await connect(group), terminal, subject, events ?? EVENTS_SHOWN.ofOneRecord);
-  terminal.result(story, storyText(story));
+  const client = await connect(group);
+  const story = await readStory(client, terminal, subject, events ?? EVENTS_SHOWN.ofOneRecord);
+  const text = storyText(
+    story,
+    await readCounting(client),
+    isDetailed ? Infinity : EVENTS_SHOWN.ofEachRecord,
+  );
+  terminal.result(story, withEstimateNote(text));
 }
 
-function listText(items: readonly RecordView[]): string {
+function listText(items: readonly (RecordView & { customer: string | null })[]): string {
   return table(
     items,
     {
       ID: ({ id }) => id,
+      CUSTOMER: ({ customer }) => customer,
       HOUR: ({ hour }) => hour,
       'EVENT UNITS': ({ amount }) => amount,
       SENT: ({ quantity }) => quantity,

@@ -1,19 +1,22 @@
 import type { RecordStatus } from '../../../shared/api/record-states.ts';
 import type { EventView, RecordView } from '../../../shared/api/records.ts';
 import { compare } from '../../../shared/base/collections.ts';
-import { type Decimal, sum, toMicros } from '../../../shared/base/quantity.ts';
 import type { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
-import { gather } from '../../support/gathering.ts';
-import { counted, fields, indented, section, table } from '../../support/layout.ts';
+import { signatureText } from '../../support/changes.ts';
+import { gather, LARGEST_PAGE } from '../../support/gathering.ts';
+import { counted, fields, indented, pairsText, section, table, usedColumns } from '../../support/layout.ts';
+import { worthText } from '../../support/money.ts';
+import { voidsOf } from '../../support/summary.ts';
 import type { Terminal } from '../../support/terminal.ts';
-
-const LARGEST_PAGE = 1000;
+import { arithmeticLines, type Counting, measureOf } from './arithmetic.ts';
 
 /** A record with the events behind it. */
 export interface Story extends RecordView {
   readonly events: readonly EventView[];
   readonly hasMoreEvents: boolean;
 }
+
+export type CountingOf = (record: RecordView) => Counting | undefined;
 
 const FATES: Record<RecordStatus, string> = {
   billed: 'AWS took it.',
@@ -42,102 +45,99 @@ export async function readStory(
   return { ...record, events, hasMoreEvents: found.length > maxEvents };
 }
 
-export function storyText(story: Story): string {
+/** It only chooses the words, so a record is still explained when the health cannot be read. */
+export async function readCounting({ operations }: StallkeeperClient): Promise<CountingOf> {
+  const health = await operations.health().catch(() => undefined);
+  return ({ product, dimension }) =>
+    health?.products.find(({ name }) => name === product)?.metering?.find((it) => it.dimension === dimension);
+}
+
+/** Without `maxEvents`, it shows all that were read. */
+export function storyText(story: Story, countingOf: CountingOf, maxEvents = Infinity): string {
   const { id, dimension, quantity, hour, allocations = [] } = story;
+  const counting = countingOf(story);
   const what = hour
     ? `${dimension}, quantity ${quantity}, in the hour of ${hour}`
     : `${dimension}, never sent to AWS`;
   const parts = [
     factsText(story),
-    section('How it adds up, in event units', arithmetic(story)),
+    section('How it adds up, in event units', arithmeticLines(story, counting)),
     section(
       'Split by tags, in billed units',
-      allocations.map(({ quantity: share, tags }) => `${share} ${tagsText(tags) || 'untagged'}`),
+      allocations.map(({ quantity: share, tags }) => `${share} ${pairsText(tags) || 'untagged'}`),
     ),
-    section('Events', eventLines(story)),
+    section('Voids', voidLines(story)),
+    section(
+      'Released above a limit',
+      story.takes.flatMap((take) =>
+        take.released ? `The hour of ${take.hour}, ${signatureText(take.released)}` : [],
+      ),
+    ),
+    section('Events', eventLines(story, counting, maxEvents)),
   ];
   return `${id}: ${what}\n${indented(parts.filter(Boolean).join('\n'))}`;
 }
 
 function factsText(story: Story): string {
-  const { status, answer, attempts, resolution, timestamp, identity } = story;
+  const { status, answer, attempts, resolution, timestamp, identity, charged, worth = [] } = story;
   const isInDoubt = status === 'unconfirmed' || status === 'refused';
   return fields({
     Status: `${status}. ${FATES[status]}`,
     Why: story.explanation,
+    Worth:
+      charged === false
+        ? 'Nothing. AWS does not charge in a free trial, or for a dimension that the agreement does not price.'
+        : worthText(worth),
     "AWS's answer":
       answer &&
       `${answer.code} at ${answer.at}, after ${counted(attempts, 'attempt')}. ${answer.message ?? ''}`,
     "AWS's record": story.meteringRecordId,
-    'Sent as': isInDoubt && identity ? `${tagsText(identity)} Timestamp=${timestamp}` : undefined,
+    'Sent as': isInDoubt && identity ? `${pairsText(identity)} Timestamp=${timestamp}` : undefined,
     'Send by': story.sendBy,
-    Resolved:
-      resolution && `${resolution.action} by ${resolution.by} at ${resolution.at}: ${resolution.note}`,
+    Resolved: resolution && `${resolution.action} ${signatureText(resolution)}`,
     Next: isInDoubt ? `stallkeeper records resolve ${story.id} ACTION --note TEXT` : undefined,
   });
 }
 
-/** A sum that can be checked by hand: its terms give the last line. */
-function arithmetic({ carriedIn, carriedOut, takes, reclaims, amount, quantity, hour }: Story): string[] {
-  const takenFrom = (taken: string): string => {
-    if (hour === null || taken === hour) return `used in the hour of ${taken}`;
-    return `used in the hour of ${taken}, and not part of a record for that hour`;
-  };
-  const terms: [sign: string, value: Decimal, meaning: string][] = [
-    ['+', carriedIn, 'left over from earlier records'],
-    ...takes.flatMap((take): typeof terms => [
-      ['+', take.amount, takenFrom(take.hour)],
-      ['-', take.covered, "of that, covered by the buyer's contract or free trial"],
-    ]),
-    ...reclaims.map(({ record, amount: reclaimed }): (typeof terms)[number] => [
-      '+',
-      reclaimed,
-      `taken over from ${record}, which AWS did not bill`,
-    ]),
-    ['-', carriedOut, 'carried to the next record: less than one billed unit, or more than a record holds'],
+function voidLines({ takes, events }: Story): string[] {
+  return [
+    ...takes.flatMap(({ voided = '0', hour }) =>
+      voided === '0' ? [] : `${voided} of the hour of ${hour} no longer counts.`,
+    ),
+    ...voidsOf(events).map((each) => `Voided ${signatureText(each)}`),
   ];
-  const shown = terms.filter(([, value]) => value !== '0');
-  if (shown.length === 0) return [];
-  shown.push(['=', amount, quantity === null ? 'in this record' : sentAs(amount, quantity)]);
-  const width = shown.reduce((widest, [, value]) => Math.max(widest, value.length), 0);
-  return shown.map(([sign, value, meaning]) => `${sign} ${value.padStart(width)}  ${meaning}`);
 }
 
-function sentAs(amount: Decimal, quantity: Decimal): string {
-  const units = `which makes ${quantity} billed unit${quantity === '1' ? '' : 's'}`;
-  if (quantity === '0' || amount === quantity) return units;
-  return `${units} of ${toMicros(amount) / toMicros(quantity)} each`;
-}
-
-function eventLines(story: Story): string[] {
-  const { id, events, hasMoreEvents, takes, reclaims } = story;
-  const whenEmpty =
-    takes.length + reclaims.length > 0
-      ? 'None is stored any more: events are kept for eventRetentionDays.'
-      : 'None of its own.';
+function eventLines(story: Story, counting: Counting | undefined, maxEvents: number): string[] {
+  const { id, hasMoreEvents } = story;
+  const events = story.events.slice(0, maxEvents);
+  const measure = measureOf(counting);
   const lines = [
     table(
       events,
       {
         TIME: ({ timestamp }) => timestamp,
-        QUANTITY: ({ quantity }) => quantity,
+        ...(events.some(({ key }) => key === undefined) && { QUANTITY: ({ quantity }) => quantity }),
+        ...usedColumns(events, { KEY: ({ key }) => key && JSON.stringify(key) }),
         ID: ({ id: eventId, source }) => (source ? `${eventId} from ${source}` : eventId),
         RECEIVED: ({ receivedAt }) => receivedAt,
-        TAGS: ({ tags }) => tagsText(tags),
+        ...usedColumns(events, { VOIDED: ({ voided }) => voided?.at }),
+        TAGS: ({ tags }) => pairsText(tags),
       },
-      whenEmpty,
+      whyNoEvents(story, counting),
     ),
   ];
-  const total = sum(events.map(({ quantity }) => toMicros(quantity)));
-  if (reclaims.length === 0 && total > sum(takes.map(({ amount }) => toMicros(amount)))) {
-    lines.push("These add up to more, since only the hour's peak counts, less any that was billed before.");
-  }
-  if (hasMoreEvents) lines.push(`There are more: stallkeeper records explain ${id} --all`);
+  if (measure && events.length > 0)
+    lines.push(`Of these, only ${measure} counts, less what earlier records hold of it.`);
+  if (hasMoreEvents || story.events.length > maxEvents)
+    lines.push(`There are more: stallkeeper records explain ${id} --all`);
   return lines;
 }
 
-function tagsText(tags: Readonly<Record<string, string>>): string {
-  return Object.entries(tags)
-    .map(([key, value]) => `${key}=${value}`)
-    .join(' ');
+function whyNoEvents({ takes, reclaims, amount }: Story, counting: Counting | undefined): string {
+  if (counting?.aggregate === 'level' && amount !== '0')
+    return 'None. A level that was reported earlier stands until the next report.';
+  return takes.length + reclaims.length > 0
+    ? 'None is stored any more: events are kept for eventRetentionDays.'
+    : 'None of its own.';
 }

@@ -2,6 +2,7 @@ import type { HealthView } from '../../api/health.ts';
 import { distinct } from '../../base/collections.ts';
 import { isoTime } from '../../base/time.ts';
 import { readHeartbeat } from '../../billing/metering/send/heartbeat.ts';
+import type { Product } from '../../billing/settings.ts';
 import type { RedrivePorts } from './redrive.ts';
 
 /** The facts that only the deployment knows. Judging them is left to the caller. */
@@ -12,12 +13,26 @@ export async function readHealth(ports: RedrivePorts, region: string): Promise<H
     url: letters.url,
   }));
   const [heartbeat, deadLetters] = await Promise.all([readHeartbeat(ports), Promise.all(counts)]);
-  const products = ports.config.products.map(({ name, productCode, productId = null, dimensions }) => ({
+  const products = ports.config.products.map(productViewOf);
+  return { now: isoTime(ports.clock.now()), region, products, ...heartbeat, deadLetters };
+}
+
+function productViewOf(product: Product): HealthView['products'][number] {
+  const { name, productCode, productId = null, holdSpikes = null, dimensions } = product;
+  return {
     name,
     productCode,
     productId,
     dimensions: Object.keys(dimensions),
     entitlements: distinct(Object.values(dimensions).map(({ overageOf }) => overageOf)),
-  }));
-  return { now: isoTime(ports.clock.now()), region, products, ...heartbeat, deadLetters };
+    holdSpikes,
+    metering: Object.entries(dimensions).map(
+      ([dimension, { aggregate, period = 'hour', holdAbove = null }]) => ({
+        dimension,
+        aggregate,
+        period,
+        holdAbove,
+      }),
+    ),
+  };
 }

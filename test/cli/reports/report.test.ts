@@ -27,10 +27,28 @@ function line(customer, dimension, billed, pending = 0, unbillable = 0) {
   };
 }
 
+const earned = (day, customer, currency, amount, more) => ({
+  ...{ day, kind: 'usage', product: 'acme', dimension: 'requests', customer, quantity: '40', currency },
+  ...{ amount, pending: currency && '0', credit: currency && '0', refunded: currency && '0', ...more },
+});
+const REVENUE = [
+  earned('2026-11-30', 'tenant-1', 'USD', '900'),
+  earned('2026-12-01', 'tenant-1', 'USD', '0.1'),
+  earned('2026-12-01', 'tenant-2', 'USD', '999.9', { credit: '12.345' }),
+  earned('2026-12-03', 'tenant-2', 'USD', '250', { pending: '3' }),
+  earned('2026-12-03', 'tenant-1', 'USD', '12000', { kind: 'contract', dimension: null, quantity: null }),
+  earned('2026-12-31', 'tenant-3', 'JPY', '500'),
+  earned('2026-12-09', 'tenant-4', null, null),
+];
+
 async function report(items, ...flags) {
-  const { url, requests } = await serve(({ query }) => [
+  const { url, requests } = await serve(({ path, query }) => [
     200,
-    query.has('cursor') ? { items: items.slice(1) } : { items: items.slice(0, 1), cursor: 'next' },
+    path === '/v1/revenue'
+      ? { items: items.length > 0 ? REVENUE : [] }
+      : query.has('cursor')
+        ? { items: items.slice(1) }
+        : { items: items.slice(0, 1), cursor: 'next' },
   ]);
   const args = ['report', '--month', '2026-12', '--out', scratchFolder(), '--url', url, '--json', ...flags];
   const { files } = (await cli(args)).json;
@@ -93,6 +111,28 @@ test.skipIf(!CHROMIUM)('the page is accessible, loads nothing and keeps text as 
   expect(widths).toEqual(['50.00%', '25.00%', '25.00%']);
   expect(await page.locator('#dimension-1 tbody tr').count()).toBe(300);
   expect(await page.locator('img, script').count()).toBe(0);
+
+  const dollars = page.locator('section', { hasText: 'Estimated revenue in USD' });
+  expect((await dollars.locator('.totals dd').allTextContents()).slice(0, 3)).toEqual([
+    '~1,250.00 USD',
+    '~900.00 USD the month before',
+    '~12,000.00 USD',
+  ]);
+  const days = await dollars
+    .locator('.trend i')
+    .evaluateAll((all) => all.map((it) => [it.title, it.style.height]));
+  expect(days).toEqual([
+    ['2026-12-01: ~1,000.00 USD', '100%'],
+    ['2026-12-03: ~250.00 USD', '25%'],
+  ]);
+  expect(
+    await page.locator('section', { hasText: 'Revenue that is unknown' }).locator('td').first().textContent(),
+  ).toBe('unknown');
+  await page.setViewportSize({ width: 360, height: 720 });
+  const hidden = await page
+    .locator('[open] .scroll')
+    .evaluateAll((all) => all.map((it) => it.scrollWidth - it.clientWidth));
+  expect(hidden).toEqual([0, 0, 0, 0]);
 
   await page.setContent((await report([])).html);
   expect(await page.locator('h2').allTextContents()).toEqual(['No usage']);

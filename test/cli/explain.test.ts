@@ -1,0 +1,117 @@
+import { expect, test } from 'vitest';
+import { cli, serve } from './support.ts';
+
+// What the shared sandbox cannot show: other aggregates, a changed `per`, and answers that take a large ledger.
+const ID = `rec_${'a'.repeat(24)}.units.1`;
+const HOUR = '2026-12-18T10:00:00Z';
+const take = (amount, per, coveredBy = {}) => ({
+  hour: HOUR,
+  subscription: 's',
+  amount,
+  per,
+  voided: '0',
+  coveredBy: { entitlement: '0', included: '0', free_trial: '0', ...coveredBy },
+});
+
+async function explain(fields, { counting, events = [] } = {}) {
+  const record = {
+    ...{ id: ID, subscription: 's', product: 'acme', dimension: 'units', status: 'billed', hour: HOUR },
+    ...{ reclaims: [], carriedIn: '0', carriedOut: '0', adjustment: '0', creditUsed: '0', ...fields },
+  };
+  const health = {
+    products: [{ name: 'acme', metering: [{ dimension: 'units', aggregate: 'sum', ...counting }] }],
+  };
+  const { url } = await serve(({ path }) => [
+    200,
+    path === '/v1/health' ? health : path.endsWith('/events') ? { items: events } : record,
+  ]);
+  const { stdout } = await cli(['records', 'explain', ID, '--url', url]);
+  return { stdout, sum: stdout.match(/(?<=^ +)[-+=] .*/gm).map((line) => line.replace(/ +/g, ' ')) };
+}
+
+test('a credit and the rest of an adjustment are terms of their own', async () => {
+  const { sum } = await explain({
+    takes: [take('9000', 1000, { included: '1000', entitlement: '500', free_trial: '250' })],
+    ...{
+      carriedIn: '50',
+      adjustment: '-2100',
+      creditUsed: '2000',
+      carriedOut: '200',
+      amount: '5000',
+      quantity: '5',
+    },
+  });
+  expect(sum).toEqual(
+    [
+      /^\+ 50 left over/,
+      /^\+ 9000 used in/,
+      /^- 250 .*free trial/,
+      /^- 1000 .*included/,
+      /^- 500 .*contract/,
+      /^- 2000 set against a credit/,
+      /^- 100 not owed here/,
+      /^- 200 carried/,
+      /^= 5000 which makes 5 billed units of 1000 each/,
+    ].map((line) => expect.stringMatching(line)),
+  );
+});
+
+test('no size of a unit is made up for takes that differ in it', async () => {
+  const { sum } = await explain({
+    takes: [take('1000', 1000), take('100', 100)],
+    amount: '1100',
+    quantity: '2',
+  });
+  expect(sum.join('\n')).toMatch(
+    /at 1000 to a billed unit\n.*at 100 to a billed unit\n= 1100 which makes 2 billed units, each part/,
+  );
+});
+
+test.each([
+  ['max', 'month', [{ quantity: '6' }], /added to the month's peak.*only the month's peak counts/s],
+  ['level', 'hour', [], /added to the hour's highest level.*reported earlier stands/s],
+  ['unique', 'day', [{ quantity: '1', key: 'user-7' }], /the day's count of distinct keys.*KEY.*"user-7"/s],
+])('%s by the %s is not told as a sum', async (aggregate, period, events, said) => {
+  const { stdout } = await explain(
+    { takes: [take('1', 1)], amount: '1', quantity: '1' },
+    {
+      counting: { aggregate, period },
+      events: events.map((event) => ({ id: 'e', timestamp: HOUR, tags: {}, ...event })),
+    },
+  );
+  expect(stdout).toMatch(said);
+});
+
+test('usage send --key sends no quantity', async () => {
+  const { url, requests } = await serve(() => [200, { results: [{ id: 'e', status: 'accepted' }] }]);
+  await cli(['usage', 'send', 't', 'users', '--key', 'user-7', '--id', 'e', '--url', url]);
+  expect(JSON.parse(requests[0].body).events).toEqual([
+    { id: 'e', customer: 't', dimension: 'users', key: 'user-7' },
+  ]);
+});
+
+test('a range that is not finished says that it goes on, also for a caller who may only void', async () => {
+  const part = { complete: false, events: 400_000, alreadyVoided: 0, worth: null, totals: [] };
+  const { url } = await serve(({ method, body }) =>
+    method === 'POST' ? [200, { ...part, dryRun: JSON.parse(body).dryRun }] : [403, { message: 'Forbidden' }],
+  );
+  const line = 'usage void --customer t --dimension d --month 2026-12 --note n --yes --url';
+  const { code, stdout, stderr } = await cli([...line.split(' '), url]);
+  expect(stderr).toMatch(/would void at least 400000 events. Their worth is not known/);
+  expect([code, stdout]).toEqual([0, expect.stringContaining('goes on by itself')]);
+});
+
+test('invoices flags a month that differs, and compares none whose price is unknown', async () => {
+  const month = { agreementId: 'a', currency: 'JPY', invoiced: '500', final: true };
+  const months = [
+    { ...month, month: '2026-10', estimate: '700', differs: true },
+    { ...month, month: '2026-11', estimate: null, differs: null },
+  ];
+  const { url } = await serve(({ path }) => [
+    200,
+    path === '/v1/invoices' ? { items: [], months, credit: [] } : { items: [{ id: 's', customer: 't' }] },
+  ]);
+  expect((await cli(['invoices', '--url', url])).stdout).toMatch(
+    /500 JPY +~700 JPY +DIFFERS.*500 JPY +unknown +cannot be compared.*differ from the estimate in 1 month/s,
+  );
+});
