@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { distinct } from '../../shared/base/collections.ts';
@@ -45,6 +46,8 @@ async function validate(terminal: Terminal, files: readonly string[], configFlag
 /** By its name, or else by its list of products, which no document has. */
 async function isConfiguration(file: string): Promise<boolean> {
   if (CONFIG_FILE_NAMES.includes(basename(file))) return true;
+  // A pipe can be read only once.
+  if (!(await stat(file).catch(() => undefined))?.isFile()) return false;
   const read = await readDocumentFile(file).catch(() => undefined);
   return read !== undefined && 'products' in read.document && !('kind' in read.document);
 }

@@ -3,13 +3,21 @@ import pMap from 'p-map';
 import type { SubscriptionView } from '../../shared/api/subscriptions.ts';
 import { collect, distinct } from '../../shared/base/collections.ts';
 import { nearest, quoted } from '../../shared/base/input/schema.ts';
-import { ApiError, type StallkeeperClient } from '../../shared/sdk/client/index.ts';
+import {
+  ApiError,
+  type KeyEvent,
+  type StallkeeperClient,
+  type UsageEvent,
+  type UsageResult,
+} from '../../shared/sdk/client/index.ts';
 import { connect } from './connection.ts';
 import { Failure } from './failure.ts';
 import { LARGEST_PAGE, READS_AT_ONCE } from './gathering.ts';
 
 /** A hint is not worth more than 20 calls. */
 const MAX_COMPARED = 20 * LARGEST_PAGE;
+/** In one import. */
+const MAX_HINTS = 10;
 /** Beyond this many, the list of all takes fewer calls. */
 const MAX_SINGLE_READS = 20;
 
@@ -48,6 +56,29 @@ export async function subscriptionsNamed(
 /** Names the nearest customer. Nothing if this one exists, or if the caller may not look. */
 export function hintIfUnknown(client: StallkeeperClient, customer: string): Promise<string | undefined> {
   return unlessForbidden(readHint(client, customer));
+}
+
+/** Sends usage, and has each rejection for an unknown customer name the nearest. */
+export function sendingWithHints(
+  client: StallkeeperClient,
+): (events: readonly (UsageEvent | KeyEvent)[]) => Promise<UsageResult[]> {
+  const hints = new Map<string, Promise<string | undefined>>();
+  const hintFor = (customer: string): Promise<string | undefined> | undefined => {
+    if (!hints.has(customer) && hints.size < MAX_HINTS)
+      hints.set(
+        customer,
+        hintIfUnknown(client, customer).catch(() => undefined),
+      );
+    return hints.get(customer);
+  };
+  return async (events) => {
+    const results = await client.usage.send(events);
+    for (const [index, result] of results.entries()) {
+      const hint = result.code === 'unknown_customer' && (await hintFor(events[index]?.customer ?? ''));
+      if (hint) result.message = `${result.message} ${hint}`;
+    }
+    return results;
+  };
 }
 
 async function readHint(

@@ -108,6 +108,13 @@ test.each([
   });
 });
 
+test('an import names the nearest customer too', async () => {
+  const file = fileWith('usage.csv', 'id,customer,dimension,quantity\nx,tenant1,requests,1\n');
+  expect((await run('usage import', file)).stderr).toMatch(
+    /:2: unknown_customer: .*The nearest is "tenant-1"/,
+  );
+});
+
 test('plan says that publishing is off', async () => {
   expect((await json('plan examples/listings/saas.yaml')).error.code).toBe('publishing_off');
 });

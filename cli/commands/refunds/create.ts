@@ -155,7 +155,7 @@ function proposalText(
   const money = (value: string): string => amountText(value, invoice.currency);
   return withEstimateNote(
     fields({
-      Refund: `${request.id}, a new one`,
+      Proposed: `a new refund, with the id ${request.id}`,
       To: `${buyerOf(subscription)}, account ${subscription.accountId}, for ${subscription.product}`,
       Amount: money(amount),
       Credit: worthText(credit) || 'none',

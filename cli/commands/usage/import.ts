@@ -10,6 +10,7 @@ import type { ImportOptions } from '../../importing/row.ts';
 import { sendFile } from '../../importing/send.ts';
 import type { ImportedEvent } from '../../importing/usage-file.ts';
 import { connect } from '../../support/connection.ts';
+import { sendingWithHints } from '../../support/customers.ts';
 import { Failure } from '../../support/failure.ts';
 import { counted, paragraphs, table } from '../../support/layout.ts';
 import type { Terminal } from '../../support/terminal.ts';
@@ -80,12 +81,13 @@ async function importFiles(
   });
   const progress = (): string =>
     `${counts.accepted + counts.duplicate + findings.problemCount} of ${rowCount} rows`;
+  const send = sendingWithHints(client);
   let shownAt = Date.now();
   let mayRepeatAnotherFile = false;
   try {
     for (const file of files) {
       const isAfterNewUsage = counts.accepted > 0;
-      const outcomes = sendFile(file, (events) => client.usage.send(events));
+      const outcomes = sendFile(file, send);
       for await (const rows of findings.sift(file, outcomes)) {
         for (const { status } of rows) counts[status]++;
         mayRepeatAnotherFile ||=

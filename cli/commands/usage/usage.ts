@@ -9,7 +9,7 @@ import {
   withPeriod,
 } from '../../support/arguments.ts';
 import { connect, remoteCommand } from '../../support/connection.ts';
-import { connectFor, hintIfUnknown } from '../../support/customers.ts';
+import { connectFor, sendingWithHints } from '../../support/customers.ts';
 import { Failure } from '../../support/failure.ts';
 import { paragraphs, section } from '../../support/layout.ts';
 import { withEstimateNote } from '../../support/money.ts';
@@ -100,16 +100,13 @@ function eventOf(args: readonly string[], flags: SendFlags): UsageEvent | KeyEve
 
 async function send(command: Command, terminal: Terminal, event: UsageEvent | KeyEvent): Promise<void> {
   const client = await connect(command);
-  const results = await client.usage.send([event]).catch((error: Error) => {
+  const results = await sendingWithHints(client)([event]).catch((error: Error) => {
     terminal.note(`Send it again with --id ${event.id}, so that it counts once even if it did arrive.`);
     throw error;
   });
   const { status, code = 'rejected', message = '' } = results[0] ?? {};
   if (status !== 'accepted' && status !== 'duplicate') {
-    const hint = code === 'unknown_customer' && (await hintIfUnknown(client, event.customer).catch(() => ''));
-    throw new Failure(code, `The event was not stored (${code}): ${message}${hint ? ` ${hint}` : ''}`, {
-      results,
-    });
+    throw new Failure(code, `The event was not stored (${code}): ${message}`, { results });
   }
   const what = 'key' in event ? `the key ${event.key} of` : event.quantity;
   terminal.result(

@@ -115,3 +115,21 @@ test('invoices flags a month that differs, and compares none whose price is unkn
     /500 JPY +~700 JPY +DIFFERS.*500 JPY +unknown +cannot be compared.*differ from the estimate in 1 month/s,
   );
 });
+
+test('an unconfirmed refund is listed with its reference, and resolved', async () => {
+  const requested = { by: 'me', at: HOUR, note: 'Credit' };
+  const refund = { id: 'r1', subscription: 's', amount: '5', currency: 'USD', reference: 'ab12', requested };
+  const { url, requests } = await serve(({ method }) => [
+    200,
+    method === 'POST'
+      ? { ...refund, status: 'completed' }
+      : { items: [{ ...refund, status: 'unconfirmed' }] },
+  ]);
+  expect((await cli(['refunds', '--url', url])).stdout).toContain('r1 has the reference: ab12');
+  const { stdout } = await cli(['refunds', 'resolve', 'r1', 'mark-refunded', '--note', 'Seen', '--url', url]);
+  expect(stdout).toMatch(/Status: +completed/);
+  expect(requests.at(-1)).toMatchObject({
+    path: '/v1/refunds/r1/resolve',
+    body: '{"action":"mark-refunded","note":"Seen"}',
+  });
+});
