@@ -68,6 +68,8 @@ export class Buyers {
     const { id, endsAt, trialEndsAt } = agreement;
     const { identity, dimensions } = this.productOf(buyer);
     const hasContracts = dimensions.units.overageOf !== undefined;
+    // An amendment that is lost and then overwritten leaves no trace at AWS, so no biller could know of it.
+    const canAmend = hasContracts && !buyer.hasLostAmendment;
     const amend = (notify) => marketplace.amend(id, { entitlements: this.#entitlements(), notify });
     const choices = [
       [true, 'cancellations', () => marketplace.cancel(id)],
@@ -77,10 +79,10 @@ export class Buyers {
         () =>
           marketplace[dice.pick(['renew', 'replace'])](id, { entitlements: this.#contractFor(buyer) ?? {} }),
       ],
-      [hasContracts, 'amendments', () => amend(true)],
-      [hasContracts, 'amendments', () => amend(true)],
+      [canAmend, 'amendments', () => amend(true)],
+      [canAmend, 'amendments', () => amend(true)],
       [
-        hasContracts && !buyer.isResale && dice.chance(0.3),
+        canAmend && !buyer.isResale && dice.chance(0.3),
         'lostAmendments',
         () => Object.assign(buyer, { hasLostAmendment: amend(false) }),
       ],

@@ -140,7 +140,8 @@ async function standingsOf(aws, { accountId }) {
     aws.run((ports) => readParts(ports, subscription, [], { from: 0, to: Infinity }));
   const parts = [];
   for (const subscription of subscriptions) parts.push(...(await read(subscription)));
-  return parts.map(({ line, state, reason, units: { s, n, d } }) => ({
+  return parts.map(({ line, state, reason, price, units: { s, n, d } }) => ({
+ price: Number(price ?? 0),
     dimension: line.dimension,
     state,
     reason,
@@ -204,7 +205,8 @@ function judgeDimension({ buyers }, buyer, name, { charged, parts, events, refer
   assert.ok(!owed.exceeds(wanted) || unknown.exceeds(ZERO), `Overcharged. ${detail}`);
   const isExact = !buyer.hasLostAmendment && !unknown.exceeds(ZERO);
   if (isExact) assert.equal(`${owed.plus(unpricedBeyond)}`, `${wanted}`, `Undercharged. ${detail}`);
-  return { isExact, units: `${shown('unbillable', 'subscription_ended')}` };
+  const refunded = parts.filter(({ state }) => state === 'refunded').reduce((worth, { price, units }) => worth + (price * Number(units.numerator)) / Number(units.denominator), 0);
+ return { isExact, refunded, units: `${shown('unbillable', 'subscription_ended')}` };
 }
 
 export function judgeStatuses({ aws, buyers }, subscriptions) {

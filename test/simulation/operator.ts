@@ -15,6 +15,7 @@ export class Operator {
   voids = [];
   done = { voids: 0, pauses: 0, releases: 0, statements: 0 };
   #pause;
+  #spikesVoided = 0;
 
   constructor(aws, chaos, dice, app, buyers) {
     Object.assign(this, { aws, chaos, dice, app, buyers });
@@ -59,15 +60,19 @@ export class Operator {
     this.#pause.since = items.length;
   }
 
-  /** As the runbook says, once the faults have stopped. */
+  /** As the runbook says, once the faults have stopped. Gives how many things were done. */
   async settle() {
     const { aws, app } = this;
+    let acts = Number(this.#pause !== undefined);
     if (this.#pause) await this.chaos.finish([this.#endPause()]);
     const spikes = [...app.sent.values()].filter(
       ({ event }) => event.quantity === String(SPIKE) && app.acknowledged.has(event.id),
     );
-    if (spikes.length > 0)
+    if (spikes.length > this.#spikesVoided) {
       this.voids.push({ request: { events: spikes.map(({ event: { id } }) => ({ id })), note: NOTE } });
+      this.#spikesVoided = spikes.length;
+      acts++;
+    }
     await this.chaos.finish(this.retry());
     await aws.deliver();
 
@@ -75,9 +80,12 @@ export class Operator {
       if (cause === 'over_limit' || cause === 'spike') {
         await aws.release(id);
         this.done.releases++;
-      } else if (cause === 'entitlement_unknown') await this.#state(customer);
+        acts++;
+      } else if (cause === 'entitlement_unknown') acts += await this.#state(customer);
     }
-    for (const record of await aws.records({ status: 'unconfirmed' })) await this.#resolve(record);
+    const unconfirmed = await aws.records({ status: 'unconfirmed', unsettled: 'true' });
+    for (const record of unconfirmed) await this.#resolve(record);
+    return acts + unconfirmed.length;
   }
 
   #planVoid(busyHour) {
@@ -124,7 +132,8 @@ export class Operator {
   async #state(customer) {
     const { aws, buyers } = this;
     const buyer = buyers.all.find((each) => each.customer === customer);
-    if (!buyer || buyer.hasSideContract || buyer.isStated) return;
+    if (!buyer || buyer.hasSideContract || buyer.statedAt === this.#contractCount(buyer)) return 0;
+ buyer.statedAt = this.#contractCount(buyer);
     const isByLicense = buyers.productOf(buyer).identity === 'license';
     for (const { id, licenseArn } of await aws.subscriptions({ customer: buyer.accountId })) {
       const licenses = buyers.historyOf(buyer).filter(({ arn }) => !isByLicense || arn === licenseArn);
@@ -148,6 +157,11 @@ export class Operator {
       }
     }
     this.done.statements++;
+    return 1;
+  }
+
+  #contractCount(buyer) {
+    return this.buyers.historyOf(buyer).flatMap(({ agreements }) => agreements.flatMap(({ contracts }) => contracts)).length;
   }
 
   /** By AWS's own records. */

@@ -12,6 +12,7 @@ export class ReleaseManager {
 
   constructor(aws, chaos, dice) {
     Object.assign(this, { aws, chaos, dice });
+ this.planned = dice.pick([0, 0, 0, 3]);
     aws.catalog.configure({
       tokenSeconds: dice.pick([60, 30 * 86_400]),
       preparingSeconds: dice.pick([0.5, 600, 7200]),
@@ -20,7 +21,7 @@ export class ReleaseManager {
 
   act() {
     const { aws, chaos, dice, requests } = this;
-    if (requests.length < 3 && dice.chance(0.15)) {
+    if (requests.length < this.planned && dice.chance(0.3)) {
       const id = `release-${requests.length}`;
       requests.push({
         id,

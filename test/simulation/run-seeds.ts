@@ -7,6 +7,7 @@ export const range = (first, count) => Array.from({ length: count }, (_, index) 
 export async function runSeeds(seeds, { shortcut, stopAtFirst = false, onResult } = {}) {
   const worker = new Worker(new URL('./worker.ts', import.meta.url), {
     workerData: { seeds, shortcut, stopAtFirst },
+ resourceLimits: { maxYoungGenerationSizeMb: 192 },
   });
   const results = [];
   worker.on('message', (result) => {

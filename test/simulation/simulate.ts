@@ -11,11 +11,13 @@ import { PostOffice } from './post-office.ts';
 import { productFor, reconfigured } from './products.ts';
 import { ReleaseManager } from './release-manager.ts';
 import { SellersApp } from './sellers-app.ts';
+import { Treasurer } from './treasurer.ts';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
-const ROUNDS = 18;
-const API_FAULTS = ['throttle', 'unprocessed', 'lostReplies', 'serverErrors', 'accessDenied'];
+const ROUNDS = 12;
+const MAX_CALM_ROUNDS = 20;
+const API_FAULTS = ['throttle', 'unprocessed', 'lostReplies', 'serverErrors', 'accessDenied', 'failedRefunds'];
 
 /** One seller's days, all of them decided by the seed. */
 class Simulation {
@@ -25,7 +27,7 @@ class Simulation {
     const start =
       Date.parse(dice.pick(['2026-12-10T00:00:00Z', '2026-12-30T18:00:00Z'])) +
       dice.between(0, 30 * 3600) * 1000;
-    const config = { products, graceMinutes: dice.pick([0, 10]) };
+    const config = { products, graceMinutes: dice.pick([0, 10]), refunds: { maxAmount: 1000 } };
     this.dice = dice;
     this.aws = new Publisher({ config, now: new Date(start).toISOString(), seed });
     this.chaos = new Chaos(this.aws, dice);
@@ -33,6 +35,7 @@ class Simulation {
     this.post = new PostOffice(this.aws, this.buyers, dice);
     this.app = new SellersApp(this.aws, this.chaos, dice, this.buyers);
     this.operator = new Operator(this.aws, this.chaos, dice, this.app, this.buyers);
+    this.treasurer = new Treasurer(this.aws, this.chaos, dice);
     this.releases = new ReleaseManager(this.aws, this.chaos, dice);
     this.aws.faults.set({
       identicalResend: dice.pick(['Success', 'DuplicateRecord']),
@@ -47,19 +50,24 @@ class Simulation {
     });
   }
 
+  get schedules() {
+    const { 0: dispatch, 1: send, 2: sweep, 4: reconcile } = this.aws.schedules;
+    return [reconcile, ...(this.releases.requests.length > 0 ? [sweep] : []), dispatch, send];
+  }
+
   async run() {
     const { aws, buyers, dice, operator } = this;
     buyers.buy();
     for (let round = 0; round < ROUNDS; round++) {
-      if (round % 5 === 0) this.changeWeather();
-      if (buyers.all.length < 3 && dice.chance(0.08)) buyers.buy();
-      if (dice.chance(0.2)) buyers.changeMind();
-      if (dice.chance(0.04)) aws.reconfigure(reconfigured(dice, aws.config));
+      if (round % 4 === 0) this.changeWeather();
+      if (buyers.all.length < 3 && dice.chance(0.07)) buyers.buy();
+      if (dice.chance(0.3)) buyers.changeMind();
+      if (dice.chance(0.06)) aws.reconfigure(reconfigured(dice, aws.config));
       await this.busyRound();
       operator.judgePause();
-      if (dice.chance(0.06)) await judgeSafety(this);
+      if (dice.chance(0.04)) await judgeSafety(this);
       this.pass(
-        dice.chance(0.06) ? dice.between(24 * HOUR, 40 * HOUR) : dice.pick([5, 5, 20, 60, 60, 150]) * MINUTE,
+        dice.chance(0.08) ? dice.between(24 * HOUR, 40 * HOUR) : dice.pick([5, 5, 20, 60, 60, 150]) * MINUTE,
       );
     }
 
@@ -67,7 +75,7 @@ class Simulation {
     const before = await this.judge();
     // In calm weather, leaving loses nothing but a fraction.
     buyers.leave();
-    await this.runCalmly([5, 30, 30, 30]);
+    await this.runCalmly([5, 30, 45]);
     this.bills = await this.judge();
     for (const [name, { units }] of Object.entries(this.bills))
       assert.ok(
@@ -83,6 +91,7 @@ class Simulation {
     const [subscriptions, holds] = [await aws.subscriptions(), await aws.holds()];
     await judgeSafety(this);
     const bills = await judgeBills(this);
+    await this.treasurer.judge(Object.values(bills).reduce((sum, { refunded }) => sum + refunded, 0));
     judgeStatuses(this, subscriptions);
     judgeAnnouncements(aws, subscriptions, await aws.records(), holds);
     this.mayLoseOnLeaving ||= holds.length > 0;
@@ -119,7 +128,7 @@ class Simulation {
       await aws.clock.sleep(dice.between(0, latest));
       await work();
     };
-    const scheduled = Object.values(aws.schedules).flatMap((run) => Array(dice.pick([0, 1, 1, 2])).fill(run));
+    const scheduled = this.schedules.flatMap((run) => Array(dice.pick([0, 1, 1, 2])).fill(run));
     const stormy = isStorm ? await aws.subscriptions({ customer: buyers.all[0].accountId }) : [];
     const seals = stormy
       .slice(-1)
@@ -128,6 +137,7 @@ class Simulation {
       ...buyers.onboard(),
       ...app.retry(false),
       ...this.releases.act(),
+...this.treasurer.act(),
       ...this.operator.act(busyHour, isStorm ? 0.8 : 0.08),
       ...Array.from({ length: dice.between(0, 4) }, () => app.report(busyHour)),
       ...scheduled.map((run) => later(() => chaos.spawn(run).then(() => this.deliver()))),
@@ -164,7 +174,7 @@ class Simulation {
 
   /** The faults stop, and from then on the schedules run about once an hour. */
   async recover() {
-    const { aws, chaos, post, operator } = this;
+    const { aws, chaos, post, operator, treasurer } = this;
     chaos.rates = CALM;
     post.rates = { lost: 0, repeated: 0, delayed: 0 };
     aws.faults.set(Object.fromEntries(API_FAULTS.map((fault) => [fault, 0])));
@@ -174,17 +184,14 @@ class Simulation {
     aws.catalog.configure({ preparingSeconds: 1 });
     aws.catalog.failNext({ count: 0 });
     // A record for a buyer whom AWS no longer knows is retried until its day is over.
-    await this.runCalmly([0, 60, 25 * 60, 60]);
-    await operator.settle();
-    await this.runCalmly([60]);
-    await operator.settle();
-    // It ends just after an hour has closed, and well away from any change at AWS.
-    await this.runCalmly([75 - new Date(aws.clock.now()).getUTCMinutes()]);
-    while (this.isUnsettledAtAws()) {
-      await this.runCalmly([30, 30]);
-      await operator.settle();
-      await this.runCalmly([0]);
+    await this.runCalmly([0, 25 * 60]);
+    for (let round = 0; round < MAX_CALM_ROUNDS; round++) {
+      const hasActed = (await operator.settle()) + (await treasurer.settle()) > 0;
+      if (round > 0 && !hasActed && !this.isUnsettledAtAws()) return;
+      // Each round ends just after an hour has closed, so that what waited for a free hour has had one.
+      await this.runCalmly([10, 65 - new Date(aws.clock.now()).getUTCMinutes()]);
     }
+    assert.fail('The operator never came to an end.');
   }
 
   isUnsettledAtAws() {
@@ -199,8 +206,7 @@ class Simulation {
 
   /** Each schedule runs once after each of these waits, in minutes. */
   async runCalmly(waits) {
-    const { aws, app, buyers, chaos } = this;
-    const { 0: dispatch, 1: send, 2: sweep, 4: reconcile } = aws.schedules;
+    const { app, buyers, chaos } = this;
     for (const minutes of waits) {
       this.pass(minutes * MINUTE);
       await chaos.finish([
@@ -208,9 +214,10 @@ class Simulation {
         ...app.retry(true),
         ...this.releases.retry(),
         ...this.operator.retry(),
+...this.treasurer.retry(),
         this.deliver(),
       ]);
-      for (const run of [reconcile, sweep, dispatch, send])
+      for (const run of this.schedules)
         await chaos.finish([chaos.spawn(run).then(() => this.deliver())]);
     }
   }
@@ -241,6 +248,7 @@ export async function simulate(seed) {
     lostEvents: post.lost,
     ...buyers.done,
     ...operator.done,
+...simulation.treasurer.done,
     changeSets: aws.started().length,
     ...chaos.struck,
   };

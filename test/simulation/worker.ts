@@ -12,6 +12,9 @@ registerHooks({
   },
 });
 
+// Most errors are injected faults, whose stacks cost time and tell nothing.
+if (seeds.length > 1) Error.stackTraceLimit = 0;
+
 const { simulate } = await import('./simulate.ts');
 for (const seed of seeds) {
   const result = await simulate(seed).then(

@@ -24,20 +24,18 @@ export interface Journal<State> {
   readonly writes: readonly Write[];
 }
 
-/** Compressed, with its amounts exact. */
-export function pack(table: Table, { pk, sk }: Key, value: unknown): Promise<Attachment> {
-  const bytes = Buffer.from(stringifyExact(value));
-  return attach(table, `${pk} ${sk}`, bytes, { inlineCharacters: INLINE_CHARACTERS });
+export function pack(table: Table, { pk, sk }: Key, text: string): Promise<Attachment> {
+  return attach(table, `${pk} ${sk}`, Buffer.from(text), { inlineCharacters: INLINE_CHARACTERS });
 }
 
-export async function unpack<Value>(table: Table, packed: Attachment): Promise<Value> {
+export async function unpack(table: Table, packed: Attachment): Promise<string> {
   const bytes = await readAttachment(table, packed);
   if (!bytes) throw new Error('A part of a ledger is missing from the table.');
-  return parseExact(bytes.toString());
+  return bytes.toString();
 }
 
 export async function journalIn<State>(table: Table, head: Item<Attachment>): Promise<Journal<State>> {
-  return { ...(await unpack<Journal<State>>(table, head.data)), revision: head.revision ?? '' };
+  return { ...parseExact<Journal<State>>(await unpack(table, head.data)), revision: head.revision ?? '' };
 }
 
 /** Gives the new revision. Undefined if it no longer has the one that was read, and then nothing has changed. */
@@ -49,7 +47,7 @@ export async function commit<State>(
 ): Promise<string | undefined> {
   const head = {
     ...key,
-    data: await pack(table, key, { state, writes }),
+    data: await pack(table, key, stringifyExact({ state, writes })),
     revision: newRevision(chance),
     position,
   };

@@ -1,4 +1,4 @@
-import { stringifyExact } from '../../../base/amount.ts';
+import { parseExact, stringifyExact } from '../../../base/amount.ts';
 import { compare, groupBy } from '../../../base/collections.ts';
 import type { Attachment } from '../../../base/store/attachment.ts';
 import { newRevision, type StorePorts } from '../../../base/store/change.ts';
@@ -74,8 +74,9 @@ export class Days {
   /** What is here already stands, so the journal's own copy of a day must come first. */
   async add({ pk, sk, data, revision }: Item<Attachment>): Promise<void> {
     if (pk !== this.partition || this.stored.has(Date.parse(sk))) return;
-    const content = await unpack<LedgerDay>(this.ports.table, data);
-    this.stored.set(content.day, { revision, text: stringifyExact(content) });
+    const text = await unpack(this.ports.table, data);
+    const content = parseExact<LedgerDay>(text);
+    this.stored.set(content.day, { revision, text });
     this.closings.set(content.day, content.closing);
     for (const usage of content.usage) this.setUsage(usage);
     for (const line of content.lines) this.setLine(line);
@@ -102,7 +103,7 @@ export class Days {
       if (text === before?.text) continue;
       const [key, revision] = [this.keyOf(day), newRevision(this.ports.chance)];
       writes.push({
-        item: { ...key, data: await pack(this.ports.table, key, content), revision },
+        item: { ...key, data: await pack(this.ports.table, key, text), revision },
         replaces: before?.revision,
       });
       this.stored.set(day, { revision, text });

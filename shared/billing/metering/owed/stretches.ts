@@ -1,6 +1,6 @@
 import { type Amount, amountOf, total } from '../../../base/amount.ts';
 import { compare, distinct } from '../../../base/collections.ts';
-import { addMonths } from '../../../base/time.ts';
+import { addMonths, DAY } from '../../../base/time.ts';
 import type { AgreementTerms } from '../../subscriptions/account.ts';
 import { nearestTerms } from '../../subscriptions/agreements.ts';
 import type { ContractPeriod } from '../../subscriptions/contracts/contracts.ts';
@@ -8,6 +8,8 @@ import { type Subscription, termAt } from '../../subscriptions/subscription.ts';
 import { LAST_HOUR } from '../../subscriptions/timeline.ts';
 import type { Tenure } from './tenures.ts';
 import type { Rules } from './usage.ts';
+
+const SHORTEST_MONTH = 28 * DAY;
 
 /** One entitlement of one contract, in billed units. */
 export interface Allowance {
@@ -79,7 +81,7 @@ export function stretchesOf(
           : grants.map(({ contract, since, name, amount }) => {
               const monthFrom = monthStartAt(since, time);
               const used = usedBeforeAdoption(subscription, contracts, contract, name, unpinnedRules);
-              const isMonthOfAdoption = monthFrom === monthStartAt(since, alreadyCoveredAt(subscription));
+              const isMonthOfAdoption = used && monthFrom === monthStartAt(since, alreadyCoveredAt(subscription));
               return {
                 contract,
                 name,
@@ -140,6 +142,7 @@ function usedBeforeAdoption(
 }
 
 function monthStartAt(since: number, time: number): number {
+  if (time >= since && time < since + SHORTEST_MONTH) return since;
   const [start, date] = [new Date(since), new Date(time)];
   const months =
     (date.getUTCFullYear() - start.getUTCFullYear()) * 12 + date.getUTCMonth() - start.getUTCMonth();
