@@ -40,7 +40,7 @@ export class Buyers {
     );
   }
 
-  buy() {
+  buy(traits = {}) {
     const { aws, dice } = this;
     const buyer = {
       productName: dice.pick(aws.config.products).name,
@@ -48,10 +48,13 @@ export class Buyers {
       accountId: String(222_200_000_000 + this.all.length),
       isResale: dice.chance(0.15),
       isAdopted: dice.chance(0.15),
+      ...traits,
     };
     this.all.push(buyer);
     this.done.resales += Number(buyer.isResale);
-    buyer.first = this.#purchase(buyer);
+    buyer.first = buyer.isPlain
+      ? aws.marketplace.purchase({ product: buyer.productName, accountId: buyer.accountId })
+      : this.#purchase(buyer);
   }
 
   changeMind() {
@@ -86,7 +89,7 @@ export class Buyers {
         'lostAmendments',
         () => Object.assign(buyer, { hasLostAmendment: amend(false) }),
       ],
-      [trialEndsAt > aws.clock.now(), 'conversions', () => marketplace.convert(id)],
+      ...Array(3).fill([trialEndsAt > aws.clock.now(), 'conversions', () => marketplace.convert(id)]),
       [
         endsAt < aws.clock.now() + 72 * HOUR && agreements.length === 1,
         'bookings',

@@ -104,6 +104,8 @@ export async function judgeBills(simulation) {
           lost[name] = judgeDimension(simulation, buyer, name, {
             charged,
             parts: standings.filter(isOwn),
+            // Usage whose cover is unknown has not drawn on an entitlement that it shares.
+            hasUnknowns: standings.some(({ reason }) => reason === 'entitlement_unknown'),
             events: own.filter(isOwn),
             reference: reference[dimension],
           });
@@ -141,7 +143,7 @@ async function standingsOf(aws, { accountId }) {
   const parts = [];
   for (const subscription of subscriptions) parts.push(...(await read(subscription)));
   return parts.map(({ line, state, reason, price, units: { s, n, d } }) => ({
- price: Number(price ?? 0),
+    price: Number(price ?? 0),
     dimension: line.dimension,
     state,
     reason,
@@ -149,7 +151,7 @@ async function standingsOf(aws, { accountId }) {
   }));
 }
 
-function judgeDimension({ buyers }, buyer, name, { charged, parts, events, reference }) {
+function judgeDimension({ buyers }, buyer, name, { charged, parts, hasUnknowns, events, reference }) {
   const { lateUsage, quantities } = buyers.productOf(buyer);
   const shown = (state, ...reasons) =>
     sum(
@@ -203,10 +205,20 @@ function judgeDimension({ buyers }, buyer, name, { charged, parts, events, refer
   );
   const detail = `${name}: the reference owes ${wanted}. Billed ${paid}, excused ${owed.minus(paid)}, unknown ${unknown}, unpriced ${unpricedBeyond}.`;
   assert.ok(!owed.exceeds(wanted) || unknown.exceeds(ZERO), `Overcharged. ${detail}`);
-  const isExact = !buyer.hasLostAmendment && !unknown.exceeds(ZERO);
+  const isExact = !buyer.hasLostAmendment && !hasUnknowns;
   if (isExact) assert.equal(`${owed.plus(unpricedBeyond)}`, `${wanted}`, `Undercharged. ${detail}`);
-  const refunded = parts.filter(({ state }) => state === 'refunded').reduce((worth, { price, units }) => worth + (price * Number(units.numerator)) / Number(units.denominator), 0);
- return { isExact, refunded, units: `${shown('unbillable', 'subscription_ended')}` };
+  const refunded = parts
+    .filter(({ state }) => state === 'refunded')
+    .reduce(
+      (worth, { price, units }) => worth + (price * Number(units.numerator)) / Number(units.denominator),
+      0,
+    );
+  return {
+    isExact,
+    refunded,
+    hasCredit: shown('credit').exceeds(ZERO),
+    units: `${shown('unbillable', 'subscription_ended')}`,
+  };
 }
 
 export function judgeStatuses({ aws, buyers }, subscriptions) {

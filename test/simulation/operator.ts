@@ -16,6 +16,7 @@ export class Operator {
   done = { voids: 0, pauses: 0, releases: 0, statements: 0 };
   #pause;
   #spikesVoided = 0;
+  #justResolved = 0;
 
   constructor(aws, chaos, dice, app, buyers) {
     Object.assign(this, { aws, chaos, dice, app, buyers });
@@ -28,6 +29,10 @@ export class Operator {
     if (!this.#pause && dice.chance(0.02)) work.push(this.#startPause());
     else if (this.#pause && dice.chance(0.3)) work.push(this.#endPause());
     return work;
+  }
+
+  voidEvent(id) {
+    this.voids.push({ request: { events: [{ id }], note: NOTE } });
   }
 
   retry() {
@@ -85,7 +90,10 @@ export class Operator {
     }
     const unconfirmed = await aws.records({ status: 'unconfirmed', unsettled: 'true' });
     for (const record of unconfirmed) await this.#resolve(record);
-    return acts + unconfirmed.length;
+    // What is rebilled can find the next hour taken, and need the one after.
+    acts += this.#justResolved + unconfirmed.length;
+    this.#justResolved = unconfirmed.length;
+    return acts;
   }
 
   #planVoid(busyHour) {
@@ -133,7 +141,7 @@ export class Operator {
     const { aws, buyers } = this;
     const buyer = buyers.all.find((each) => each.customer === customer);
     if (!buyer || buyer.hasSideContract || buyer.statedAt === this.#contractCount(buyer)) return 0;
- buyer.statedAt = this.#contractCount(buyer);
+    buyer.statedAt = this.#contractCount(buyer);
     const isByLicense = buyers.productOf(buyer).identity === 'license';
     for (const { id, licenseArn } of await aws.subscriptions({ customer: buyer.accountId })) {
       const licenses = buyers.historyOf(buyer).filter(({ arn }) => !isByLicense || arn === licenseArn);
@@ -161,7 +169,9 @@ export class Operator {
   }
 
   #contractCount(buyer) {
-    return this.buyers.historyOf(buyer).flatMap(({ agreements }) => agreements.flatMap(({ contracts }) => contracts)).length;
+    return this.buyers
+      .historyOf(buyer)
+      .flatMap(({ agreements }) => agreements.flatMap(({ contracts }) => contracts)).length;
   }
 
   /** By AWS's own records. */

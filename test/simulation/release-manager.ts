@@ -12,7 +12,7 @@ export class ReleaseManager {
 
   constructor(aws, chaos, dice) {
     Object.assign(this, { aws, chaos, dice });
- this.planned = dice.pick([0, 0, 0, 3]);
+    this.planned = dice.pick([0, 0, 0, 3]);
     aws.catalog.configure({
       tokenSeconds: dice.pick([60, 30 * 86_400]),
       preparingSeconds: dice.pick([0.5, 600, 7200]),

@@ -4,10 +4,10 @@ import { Worker } from 'node:worker_threads';
 export const range = (first, count) => Array.from({ length: count }, (_, index) => first + index);
 
 /** Runs seeds in a thread of their own, where a shortcut can be put into the source. */
-export async function runSeeds(seeds, { shortcut, stopAtFirst = false, onResult } = {}) {
+export async function runSeeds(seeds, { scenario, shortcut, stopAtFirst = false, onResult } = {}) {
   const worker = new Worker(new URL('./worker.ts', import.meta.url), {
-    workerData: { seeds, shortcut, stopAtFirst },
- resourceLimits: { maxYoungGenerationSizeMb: 192 },
+    workerData: { seeds, scenario, shortcut, stopAtFirst },
+    resourceLimits: { maxYoungGenerationSizeMb: 192 },
   });
   const results = [];
   worker.on('message', (result) => {

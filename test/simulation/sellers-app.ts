@@ -22,6 +22,11 @@ export class SellersApp {
     return this.#send(Array.from({ length: this.dice.between(1, 3) }, () => this.#event(busyHour)));
   }
 
+  reportAt(time) {
+    const event = this.#event(time);
+    return this.#send([Object.assign(event, { timestamp: new Date(time).toISOString(), tags: undefined })]);
+  }
+
   /** After no answer it sends again, sooner or later; a few requests wait until the end, and some it sends twice. */
   retry(isEager) {
     const { dice } = this;

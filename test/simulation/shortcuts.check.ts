@@ -3,7 +3,9 @@ import { range, runSeeds } from './run-seeds.ts';
 import { SHORTCUTS } from './shortcuts.ts';
 
 it.each(Object.keys(SHORTCUTS))('catches %s', async (shortcut) => {
-  const results = await runSeeds(range(SHORTCUTS[shortcut].firstSeed ?? 1, 800), {
+  const { scenario, firstSeed = 1 } = SHORTCUTS[shortcut];
+  const results = await runSeeds(range(firstSeed, 800), {
+    scenario,
     shortcut,
     stopAtFirst: true,
   });
@@ -11,5 +13,5 @@ it.each(Object.keys(SHORTCUTS))('catches %s', async (shortcut) => {
   expect(failure).toContain(`--seed ${seed}`);
   expect(isVerdict, failure).toBe(true);
   // The same seed passes on the real code, so the shortcut is what broke it.
-  expect((await runSeeds([seed]))[0].failure).toBeUndefined();
+  expect((await runSeeds([seed], { scenario }))[0].failure).toBeUndefined();
 });

@@ -15,3 +15,9 @@ it('replays a seed exactly', async () => {
   expect(again).toEqual(first);
   expect(second.counts).not.toEqual(first.counts);
 });
+
+it('keeps it when events, voids and seals race for one hour', async () => {
+  const results = await runSeeds(range(1, 100), { scenario: 'race' });
+  expect(results.flatMap(({ failure }) => failure ?? [])).toEqual([]);
+  expect(totalsOf(results)).toMatchObject({ exactBills: 100 });
+});

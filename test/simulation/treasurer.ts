@@ -21,7 +21,7 @@ export class Treasurer {
     this.#creditsHeard = credits.length;
     const anyone = () => this.aws.published.find(({ type }) => type === 'Subscription Activated');
     const { subscription } = (news ?? (this.dice.chance(0.04) && anyone()))?.detail ?? {};
-    return [...this.retry(), subscription && this.#plan(subscription.id)];
+    return [...this.retry(), subscription && this.refund(subscription.id)];
   }
 
   /** Sends again what has no answer, and runs the job, sometimes twice at once. */
@@ -31,7 +31,10 @@ export class Treasurer {
       await aws.clock.sleep(dice.between(0, 2000));
       await chaos.spawn(makeRefunds);
     });
-    return [...this.#requests.filter(({ isAnswered }) => !isAnswered).map((planned) => this.#send(planned)), ...runs];
+    return [
+      ...this.#requests.filter(({ isAnswered }) => !isAnswered).map((planned) => this.#send(planned)),
+      ...runs,
+    ];
   }
 
   /** By AWS's own list. Gives how many refunds were not over yet. */
@@ -68,7 +71,7 @@ export class Treasurer {
     return this.aws.marketplace.refunds().filter(({ description }) => description === reference);
   }
 
-  async #plan(subscription) {
+  async refund(subscription) {
     const listing = await this.chaos.spawn((ports) => listInvoices(ports, { subscription, limit: 100 }));
     const { items = [], credit = [] } = listing?.value ?? {};
     const invoice = items.find(({ refundable }) => Number(refundable) >= 0.01);
@@ -78,7 +81,9 @@ export class Treasurer {
     if (cents === 0) return;
     const reason = owed > 0 ? 'INCORRECT_METERING' : 'BUYER_DISSATISFACTION';
     const id = `refund-${this.#requests.length}`;
-    const planned = { request: { id, subscription, invoiceId: invoice.id, amount: String(cents / 100), reason, note: NOTE } };
+    const planned = {
+      request: { id, subscription, invoiceId: invoice.id, amount: String(cents / 100), reason, note: NOTE },
+    };
     this.#requests.push(planned);
     this.done.refunds++;
     this.done.refundsOfCredit += Number(owed > 0);
@@ -87,7 +92,10 @@ export class Treasurer {
 
   async #send(planned) {
     const unlessRefused = (error) => (error.code === 'refund_too_large' ? undefined : Promise.reject(error));
-    const answer = await this.chaos.spawn((ports) => requestRefund(ports, planned.request, 'operator').catch(unlessRefused), 29_000);
+    const answer = await this.chaos.spawn(
+      (ports) => requestRefund(ports, planned.request, 'operator').catch(unlessRefused),
+      29_000,
+    );
     planned.isAnswered = answer !== undefined;
   }
 }

@@ -2,7 +2,7 @@ import { registerHooks } from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
 import { SHORTCUTS, withShortcut } from './shortcuts.ts';
 
-const { seeds, shortcut, stopAtFirst } = workerData;
+const { seeds, scenario, shortcut, stopAtFirst } = workerData;
 
 registerHooks({
   load(url, context, next) {
@@ -17,7 +17,7 @@ if (seeds.length > 1) Error.stackTraceLimit = 0;
 
 const { simulate } = await import('./simulate.ts');
 for (const seed of seeds) {
-  const result = await simulate(seed).then(
+  const result = await simulate(seed, scenario).then(
     (counts) => ({ seed, counts }),
     ({ message, cause }) => ({
       seed,

@@ -1,8 +1,11 @@
-import { compare } from '../../base/collections.ts';
+import { compare, sameData } from '../../base/collections.ts';
+import { MINUTE } from '../../base/time.ts';
 import type { AgreementFact } from './account.ts';
 
 export type TermsReading = Extract<AgreementFact, { kind: 'terms' }>;
 
+/** How far our clock may be behind AWS's. */
+export const CLOCK_SKEW = 2 * MINUTE;
 /** After these an agreement has a successor, which may keep its licence. */
 const SUCCEEDED = ['RENEWED', 'REPLACED', 'SUPERSEDED'];
 
@@ -25,7 +28,7 @@ export interface Agreement {
   /** The latest reading. */
   terms?: TermsReading;
   /** Oldest first, and at most one between two amendments. */
-  readonly readings: TermsReading[];
+  readings: TermsReading[];
 }
 
 export type Agreements = (agreementId: string | undefined) => Agreement;
@@ -90,7 +93,17 @@ export function foldAgreements(facts: readonly AgreementFact[]): Agreements {
         agreement.advisory = fact.kind === 'advisory-issued';
     }
   }
+  for (const agreement of agreements.values())
+    agreement.readings = agreement.readings.filter((it) => isSure(agreement, it));
   return (agreementId) => agreements.get(agreementId) ?? unknownAgreement();
+}
+
+/** Terms that were read just before an amendment may be the amended ones, unless those are known to differ. */
+function isSure(agreement: Agreement, reading: TermsReading): boolean {
+  const amendedAt = agreement.amendedAt.find((at) => at > reading.at && at <= reading.at + CLOCK_SKEW);
+  if (amendedAt === undefined) return true;
+  const amended = termsAt(agreement, amendedAt);
+  return amended !== undefined && !sameData(amended.grants, reading.grants);
 }
 
 function unknownAgreement(): Agreement {

@@ -23,11 +23,11 @@ export function withImpliedFacts(account: Account, holding: Holding, agreements:
 
     const nextId = everyAgreement.find((id) => agreements(id).previousAgreementId === agreementId);
     const next = agreements(nextId);
-    if (nextId === undefined || next.startsAt === undefined || has('revoked', agreementId)) continue;
+    if (nextId === undefined || next.startsAt === undefined) continue;
     const nextLicense = everyFact.find((fact) => fact.agreementId === nextId && fact.licenseArn)?.licenseArn;
     if (licenseArn && nextLicense && nextLicense !== licenseArn) {
       facts.push({ kind: 'revoked', at: next.startsAt, licenseArn, agreementId, inferred: true });
-    } else if (!nextLicense && isResale(next) && !own.has(nextId)) {
+    } else if (!nextLicense && isResale(next) && !own.has(nextId) && !has('revoked', agreementId)) {
       facts.push({ kind: 'granted', at: next.startsAt, licenseArn, agreementId: nextId, inferred: true });
       own.add(nextId);
     }

@@ -1,7 +1,13 @@
 import { compare, distinct } from '../../base/collections.ts';
 import { DAY, MINUTE } from '../../base/time.ts';
 import type { PurchaseFact } from './account.ts';
-import { type Agreement, type Agreements, byTimeThenContent, isOverForGood } from './agreements.ts';
+import {
+  type Agreement,
+  type Agreements,
+  byTimeThenContent,
+  CLOCK_SKEW,
+  isOverForGood,
+} from './agreements.ts';
 
 /** How far apart SNS and EventBridge may date the same happening. */
 export const ECHO_WITHIN: number = 5 * MINUTE;
@@ -28,14 +34,23 @@ export function stepsOf(facts: readonly PurchaseFact[], agreements: Agreements):
     .filter((fact) => fact.kind !== 'entitlements-changed' && !facts.some((other) => overrules(other, fact)))
     .map((fact): Step => {
       const opens = fact.kind === 'registered' || fact.kind === 'adopted' || fact.kind === 'granted';
-      // An agreement can be accepted long before it starts.
-      return opens ? { ...fact, at: Math.max(fact.at, agreements(fact.agreementId).startsAt ?? 0) } : fact;
+      return opens ? { ...fact, at: openingOf(fact, facts, agreements) } : fact;
     });
   for (const agreementId of distinct(facts.map((fact) => fact.agreementId))) {
     const agreement = agreements(agreementId);
     const firstHeardAt = Math.min(
       ...facts.filter((fact) => fact.agreementId === agreementId).map(({ at }) => at),
     );
+    const [grant] = steps
+      .filter((step) => step.kind === 'granted' && step.agreementId === agreementId)
+      .sort(byTimeThenContent);
+    // The first word of its licence came with an amendment, so the one at its start was lost.
+    if (
+      grant &&
+      agreement.startsAt !== undefined &&
+      agreement.amendedAt.some((at) => at <= grant.at + ECHO_WITHIN)
+    )
+      steps.push({ ...grant, at: agreement.startsAt, trial: grant.trial || undefined });
     const convertedAt = conversionOf(agreement, firstHeardAt);
     if (convertedAt !== undefined) steps.push({ kind: 'converted', at: convertedAt, agreementId });
     // `License Deprovisioned` can be lost, or come only when AWS has stopped taking usage.
@@ -51,6 +66,18 @@ export function stepsOf(facts: readonly PurchaseFact[], agreements: Agreements):
       generationOf(a, agreements) - generationOf(b, agreements) ||
       byTimeThenContent(a, b),
   );
+}
+
+/** An agreement can be accepted long before it starts, and by our clock a buyer can register just before they buy. */
+function openingOf(
+  { kind, at, agreementId }: PurchaseFact,
+  facts: readonly PurchaseFact[],
+  agreements: Agreements,
+): number {
+  if (agreementId !== undefined || kind !== 'registered')
+    return Math.max(at, agreements(agreementId).startsAt ?? 0);
+  const starts = facts.map((fact) => agreements(fact.agreementId).startsAt ?? 0);
+  return Math.max(at, ...starts.filter((start) => start <= at + CLOCK_SKEW));
 }
 
 /** Without word of a conversion, an agreement that outlives its trial and charges for anything has become a paid one. */

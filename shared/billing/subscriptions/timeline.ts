@@ -30,6 +30,8 @@ export interface Purchase {
   until?: number;
   confirmed: boolean;
   trial: boolean;
+  /** When it ceased to be a trial. */
+  convertedAt?: number;
   /** For one that names no agreement: an agreement that starts after this time is another purchase. */
   knownSince: number;
 }
@@ -119,7 +121,6 @@ class Replay {
         (refersTo(purchase, step) ||
           (step.licenseArn !== undefined && purchase.licenseArn === step.licenseArn)),
     );
-    const wasOpen = this.live.length > 0;
     // One that is only registered may be the later of the two, with its own grant still to come.
     for (const { agreementId, confirmed } of replaced) {
       if (confirmed && agreementId) this.superseded.add(agreementId);
@@ -137,7 +138,7 @@ class Replay {
     if (life.confirmedAt !== undefined) return;
     life.confirmedAt = step.at;
     // AWS's word also covers the time in which the purchase was only registered.
-    if (wasOpen) this.terms = this.terms.filter((term) => term.from < life.from);
+    if (known || replaced.length > 0) this.terms = this.terms.filter((term) => term.from < life.from);
   }
 
   /** An adoption or an SNS message may name no agreement. One that began later is then its renewal. */
@@ -151,7 +152,8 @@ class Replay {
   }
 
   private convert(step: Step): void {
-    for (const purchase of this.live) if (refersTo(purchase, step)) purchase.trial = false;
+    for (const purchase of this.live.filter((each) => each.trial && refersTo(each, step)))
+      Object.assign(purchase, { trial: false, convertedAt: step.at });
   }
 
   private end(step: Step): void {
@@ -214,13 +216,15 @@ class Replay {
 
   private openLife(agreedFrom: number, at: number): Life {
     const last = this.lives.at(-1);
-    if (!last || at >= (last.closesAt ?? Infinity)) {
+    const { until = Infinity, closesAt = Infinity, breaks = [] } = last ?? {};
+    // It may have begun in the last hour, however late the word of it comes.
+    const followsOn = !last?.failed && agreedFrom >= until && agreedFrom < closesAt;
+    if (!last || (at >= closesAt && !followsOn)) {
       const life = { from: Math.max(agreedFrom, last?.closesAt ?? 0) };
       this.lives.push(life);
       return life;
     }
-    const { until, closesAt, breaks = [] } = last;
-    if (until !== undefined && closesAt !== undefined)
+    if (closesAt < Infinity)
       last.breaks = [...breaks, { until, closesAt, resumedAt: Math.max(agreedFrom, until) }];
     last.until = last.closesAt = undefined;
     return last;
@@ -237,7 +241,10 @@ class Replay {
       this.terms.push({ ...term, from: life.from });
     } else if (last.purchase !== purchase) {
       const isNew = this.terms.every((earlier) => earlier.purchase !== purchase);
-      this.terms.push({ ...term, from: isNew ? Math.max(purchase.from, last.from) : at });
+      this.terms.push({
+        ...term,
+        from: Math.max(isNew ? purchase.from : (last.purchase.until ?? at), last.from),
+      });
     }
     // A trial ends, but never begins in mid-purchase: late word of one holds from the start.
     else if (last.trial && !term.trial) this.terms.push({ ...term, from: at });

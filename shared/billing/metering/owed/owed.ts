@@ -172,13 +172,9 @@ function inOrderOfDrawing(totals: readonly Sourced[]): Sourced[] {
 }
 
 /** `value` is what a peak, a level or a count has reached, in billed units. */
-function shareOut(counters: Counters, placed: Placed): { shares: Shares; value?: Amount } {
-  const { dimension, quantity, voided: voidedQuantity = '0' } = placed.total;
-  const isOutside = placed.stretch.phase === 'outside';
-  // Usage that can never be billed draws on no allowance.
-  const rules = isOutside
-    ? { ...placed.total.rules, included: undefined, overageOf: undefined }
-    : placed.total.rules;
+function shareOut(counters: Counters, given: Placed): { shares: Shares; value?: Amount } {
+  const placed = given.stretch.phase === 'outside' ? withoutTerms(given) : given;
+  const { dimension, rules, quantity, voided: voidedQuantity = '0' } = placed.total;
   const [amount, voided] = [amountOf(quantity).div(rules.per), amountOf(voidedQuantity).div(rules.per)];
   if (rules.aggregate === 'sum')
     return { shares: { ...shareOutSum(counters, placed, dimension, rules, amount), voided } };
@@ -193,6 +189,12 @@ function shareOut(counters: Counters, placed: Placed): { shares: Shares; value?:
       voided: isCount ? voided : above(voided, peakSoFar(counters, placed, dimension, rules)),
     },
   };
+}
+
+/** Usage that can never be billed draws on no allowance, and no agreement's prices concern it. */
+function withoutTerms({ stretch, hour, total }: Placed): Placed {
+  const rules = { ...total.rules, included: undefined, overageOf: undefined };
+  return { stretch: { ...stretch, terms: undefined }, hour, total: { ...total, rules } };
 }
 
 function withShortSources(charge: Charge): Charge {

@@ -81,7 +81,8 @@ export function stretchesOf(
           : grants.map(({ contract, since, name, amount }) => {
               const monthFrom = monthStartAt(since, time);
               const used = usedBeforeAdoption(subscription, contracts, contract, name, unpinnedRules);
-              const isMonthOfAdoption = used && monthFrom === monthStartAt(since, alreadyCoveredAt(subscription));
+              const isMonthOfAdoption =
+                used && monthFrom === monthStartAt(since, alreadyCoveredAt(subscription));
               return {
                 contract,
                 name,
@@ -129,10 +130,17 @@ function usedBeforeAdoption(
 ): Amount | undefined {
   const { alreadyCovered, coveredAs } = subscription.adoption ?? {};
   const start = alreadyCoveredAt(subscription);
-  if (!alreadyCovered || termAt(subscription, start)?.trial) return undefined;
-  const { grants = 'unknown' } = contracts.findLast(({ from }) => from <= start) ?? {};
-  if (grants === 'unknown' || grants.find((grant) => grant.name === name)?.contract !== contract)
-    return undefined;
+  const { trial, purchase } = termAt(subscription, start) ?? {};
+  if (!alreadyCovered || trial) return undefined;
+  // The entitlement may become known, or be added by an amendment, only later in that term.
+  const [first] = contracts
+    .filter(
+      ({ from }, index) =>
+        (contracts[index + 1]?.from ?? Infinity) > start &&
+        termAt(subscription, Math.max(from, start))?.purchase === purchase,
+    )
+    .flatMap(({ grants }) => (grants === 'unknown' ? [] : grants.filter((grant) => grant.name === name)));
+  if (first?.contract !== contract) return undefined;
   return total(
     Object.entries(alreadyCovered).flatMap(([dimension, used]) => {
       const rules = coveredAs?.[dimension] ?? unpinnedRules(dimension);

@@ -46,7 +46,8 @@ function grantsAt(
       purchase === leading ||
       (purchase.confirmed &&
         lifeAt(subscription, purchase.from) === life &&
-        purchase.from <= time &&
+        !purchase.trial &&
+        (purchase.convertedAt ?? purchase.from) <= time &&
         time < (purchase.until ?? Infinity)),
   );
   const endOf = ({ until, agreementId }: Purchase): number | undefined =>

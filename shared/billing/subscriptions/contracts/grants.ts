@@ -37,6 +37,7 @@ export class PurchaseGrants {
   private readonly versions: (Granted & { readonly change: readonly [number, number] })[] = [];
   /** AWS has reported a change at this time, and nothing has been read since. */
   private readonly outdatedAt: number;
+  private readonly lastReadAt: number;
 
   constructor(subscription: Subscription, purchase: Purchase) {
     const { agreementId, from, until = Infinity } = purchase;
@@ -68,17 +69,20 @@ export class PurchaseGrants {
         learntAt: reading.firstReadAt,
       });
     }
+    this.lastReadAt = readings.at(-1)?.lastReadAt ?? Infinity;
     // SNS reports the end of a purchase as a change of its entitlements too.
     const unread = notices.find(
       (notice) =>
-        notice.at > (readings.at(-1)?.lastReadAt ?? Infinity) &&
+        notice.at > this.lastReadAt &&
         (notice.agreementId ?? agreementId) === agreementId &&
         (notice.isAmendment || notice.at < until - ECHO_WITHIN),
     );
     this.outdatedAt = unread?.at ?? Infinity;
     this.changeTimes = distinct([
       from,
+      purchase.convertedAt,
       purchase.until,
+      purchase.until === undefined ? undefined : this.lastReadAt + 1,
       unread?.at,
       ...this.amendedAt,
       ...this.versions.flatMap(({ change, grants }) => [...change, ...grants.map(lapseOf)]),
@@ -93,7 +97,13 @@ export class PurchaseGrants {
       ({ at, grants }) =>
         grants === null && at > time && versionAt(agreement, at) === versionAt(agreement, time),
     );
-    return hadNoContract ? { grants: [] } : (this.byEntitlements(time) ?? this.byTerms(time));
+    if (hadNoContract) return { grants: [] };
+    const [read, agreed] = [this.byEntitlements(time), this.byTerms(time)];
+    // Word of an amendment after the last reading may have been lost. Then only terms that were read later show it.
+    const isUnseen = time > this.lastReadAt && (termsAt(agreement, time)?.at ?? 0) > this.lastReadAt;
+    if (!read || !agreed || !isUnseen) return read ?? agreed;
+    const known = agreed.grants.filter(({ amount }) => amount !== undefined);
+    return { ...read, grants: theGreater(read.grants, known) };
   }
 
   private byEntitlements(time: number): Granted | undefined {

@@ -1,13 +1,12 @@
 import { compare, distinct, sameData } from '../../../base/collections.ts';
 import { MINUTE } from '../../../base/time.ts';
 import type { Entitlement, PurchaseRef } from '../account.ts';
+import { CLOCK_SKEW } from '../agreements.ts';
 import { type Subscription, termAt } from '../subscription.ts';
 import type { Purchase } from '../timeline.ts';
 
 /** For this long after a change, AWS may still answer with nothing or with the old entitlements. */
 export const SETTLING_TIME = 15 * MINUTE;
-/** How far our clock may be behind AWS's. */
-const CLOCK_SKEW = 2 * MINUTE;
 
 /** AWS's word that entitlements may have changed at that time. */
 export interface ChangeNotice extends PurchaseRef {
@@ -36,10 +35,9 @@ export function changeNoticesOf({ facts, purchases, agreements }: Subscription):
 export function readingsOf(subscription: Subscription, purchase: Purchase): Reading[] {
   const { from, until = Infinity, licenseArn } = purchase;
   const readings: Reading[] = [];
-  const during = allReadings(subscription)
-    .filter(({ firstReadAt, lastReadAt }) => lastReadAt >= from && firstReadAt < until)
-    // By AWS's clock, a new answer just before the end may be about the purchase that follows.
-    .filter(({ firstReadAt }, index) => index === 0 || firstReadAt < until - CLOCK_SKEW);
+  const during = allReadings(subscription).filter(
+    ({ firstReadAt, lastReadAt }) => lastReadAt >= from && firstReadAt < until,
+  );
   for (const reading of during) {
     const isLeading = termAt(subscription, Math.max(reading.firstReadAt, from))?.purchase === purchase;
     const rows = reading.rows
@@ -58,12 +56,24 @@ export function readingsOf(subscription: Subscription, purchase: Purchase): Read
 
 function allReadings(subscription: Subscription): Reading[] {
   const { entitlementHistory: history, entitlementsStaleSince: staleSince = Infinity } = subscription;
-  const noticeTimes = changeNoticesOf(subscription).map(({ at }) => at);
+  const notices = changeNoticesOf(subscription);
+  const noticeTimes = notices.map(({ at }) => at);
+  const changeTimes = [
+    ...notices.filter(({ isAmendment }) => isAmendment).map(({ at }) => at),
+    ...subscription.purchases.map(({ from }) => from),
+  ];
   return history.map(({ at, firstReadAt = at, lastReadAt, entitlements }, index) => {
+    const next = history[index + 1];
     // Format 1 read again after each notice, and stored nothing if the answer was the same.
-    const outdatedAt = history[index + 1]?.at ?? staleSince;
-    const confirmedAt = Math.max(at, ...noticeTimes.filter((time) => time < outdatedAt));
-    return { firstReadAt, lastReadAt: lastReadAt ?? confirmedAt, rows: entitlements };
+    const confirmedAt =
+      lastReadAt ?? Math.max(at, ...noticeTimes.filter((time) => time < (next?.at ?? staleSince)));
+    // An answer that first came just before a change, and outlasted it, was read after it by AWS's clock.
+    const outlasted = changeTimes.filter(
+      (time) =>
+        time <= Math.min(firstReadAt + CLOCK_SKEW, confirmedAt) &&
+        time + SETTLING_TIME < (next?.firstReadAt ?? Infinity),
+    );
+    return { firstReadAt: Math.max(firstReadAt, ...outlasted), lastReadAt: confirmedAt, rows: entitlements };
   });
 }
 
