@@ -3,6 +3,7 @@ import { claim } from '../../shared/billing/registration/claim.ts';
 import { register } from '../../shared/billing/registration/register.ts';
 
 const HOUR = 3_600_000;
+const PRICED = { pricedDimensions: undefined, prices: { units: '0.25' } };
 
 /** The buyers, and all that they do at AWS. */
 export class Buyers {
@@ -96,9 +97,13 @@ export class Buyers {
         () => this.#book(buyer, agreement),
       ],
       [
-        hasContracts && identity !== 'license' && agreements.length === 1,
+        // AWS does not say which of two agreements charges a record that names no licence, so both price alike.
+        hasContracts && identity !== 'license' && agreements.length === 1 && !agreement.pricedDimensions,
         'sideContracts',
-        () => Object.assign(buyer, { hasSideContract: this.#purchase(buyer, { trialDays: undefined }) }),
+        () =>
+          Object.assign(buyer, {
+            hasSideContract: this.#purchase(buyer, { trialDays: undefined, ...PRICED }),
+          }),
       ],
     ];
     const [, name, act] = dice.pick(choices.filter(([isPossible]) => isPossible));
@@ -166,8 +171,7 @@ export class Buyers {
       termDays,
       autoRenew: termDays !== undefined && dice.chance(0.5),
       trialDays: termDays !== 1 && dice.chance(0.15) ? 1 : undefined,
-      pricedDimensions: isUnpriced ? ['seats'] : undefined,
-      prices: isUnpriced ? undefined : { units: '0.25' },
+      ...(isUnpriced ? { pricedDimensions: ['seats'] } : PRICED),
       ...more,
     });
     return purchase;

@@ -105,7 +105,7 @@ export async function judgeBills(simulation) {
             charged,
             parts: standings.filter(isOwn),
             // Usage whose cover is unknown has not drawn on an entitlement that it shares.
-            hasUnknowns: standings.some(({ reason }) => reason === 'entitlement_unknown'),
+            hasUnknowns: unknownIn(standings).exceeds(ZERO),
             events: own.filter(isOwn),
             reference: reference[dimension],
           });
@@ -144,11 +144,18 @@ async function standingsOf(aws, { accountId }) {
   for (const subscription of subscriptions) parts.push(...(await read(subscription)));
   return parts.map(({ line, state, reason, price, units: { s, n, d } }) => ({
     price: Number(price ?? 0),
+    line,
     dimension: line.dimension,
     state,
     reason,
     units: new Fraction(s * n, d),
   }));
+}
+
+/** The usage of which nobody can say whether a contract covers it, because AWS never told and the operator cannot. */
+function unknownIn(parts) {
+  const shares = [...new Set(parts.map(({ line }) => line))].map(({ shares }) => shares.unknown);
+  return sum(shares.filter((share) => share?.s > 0n).map(({ n, d }) => new Fraction(n, d)));
 }
 
 function judgeDimension({ buyers }, buyer, name, { charged, parts, hasUnknowns, events, reference }) {
@@ -196,7 +203,7 @@ function judgeDimension({ buyers }, buyer, name, { charged, parts, hasUnknowns, 
 
   const owed = paid.plus(sum(unbilled.map(({ units }) => units)));
   const { owed: wanted = ZERO, unpriced = ZERO } = reference ?? {};
-  const unknown = sum(['pending', 'unbillable'].map((state) => shown(state, 'entitlement_unknown')));
+  const unknown = unknownIn(parts);
   // Owed usage that only an unpriced successor could take is shown as unpriced too.
   const unpricedBeyond = shown('unbillable', 'unpriced').above(unpriced);
   assert.ok(
@@ -204,7 +211,7 @@ function judgeDimension({ buyers }, buyer, name, { charged, parts, hasUnknowns, 
     `${name}: shown as unpriced.`,
   );
   const detail = `${name}: the reference owes ${wanted}. Billed ${paid}, excused ${owed.minus(paid)}, unknown ${unknown}, unpriced ${unpricedBeyond}.`;
-  assert.ok(!owed.exceeds(wanted) || unknown.exceeds(ZERO), `Overcharged. ${detail}`);
+  assert.ok(!owed.exceeds(wanted.plus(unknown)), `Overcharged. ${detail}`);
   const isExact = !buyer.hasLostAmendment && !hasUnknowns;
   if (isExact) assert.equal(`${owed.plus(unpricedBeyond)}`, `${wanted}`, `Undercharged. ${detail}`);
   const refunded = parts

@@ -141,11 +141,12 @@ function inOrderOfDrawing(totals: readonly Sourced[]): Sourced[] {
       Number(a.total.late ?? 0) - Number(b.total.late ?? 0) ||
       a.total.first - b.total.first,
   );
+  const isMonthly = totals.some(({ total }) => total.rules.overagePeriod === 'month');
   const entitlementOf = ({ stretch, total: { rules } }: Placed): unknown =>
     allowancesFor(stretch, rules)?.map(({ contract, amount, monthFrom }) => [
       contract,
       amount,
-      rules.overagePeriod === 'month' && monthFrom,
+      isMonthly && monthFrom,
     ]);
   const isShared = ({ total: { rules } }: Placed): boolean =>
     rules.aggregate === 'sum' && rules.overageOf !== undefined;

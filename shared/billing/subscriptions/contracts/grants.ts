@@ -1,4 +1,4 @@
-import { distinct } from '../../../base/collections.ts';
+import { compare, distinct } from '../../../base/collections.ts';
 import { type Decimal, parseQuantity, toDecimal, toMicros } from '../../../base/quantity.ts';
 import { SECOND } from '../../../base/time.ts';
 import type { Entitlement } from '../account.ts';
@@ -46,7 +46,7 @@ export class PurchaseGrants {
     const noticeTimes = [
       ...notices.map(({ at }) => at),
       ...subscription.purchases.map((other) => other.from),
-    ];
+    ].sort(compare);
     this.subscription = subscription;
     this.purchase = purchase;
     this.amendedAt = subscription.agreements(agreementId).amendedAt;
@@ -56,13 +56,7 @@ export class PurchaseGrants {
     };
     for (const [index, reading] of readings.entries()) {
       const before = readings[index - 1];
-      const change = before
-        ? changeBetween(
-            before,
-            reading,
-            noticeTimes.toSorted((a, b) => a - b),
-          )
-        : ([0, 0] as const);
+      const change = before ? changeBetween(before, reading, noticeTimes, this.amendedAt) : ([0, 0] as const);
       this.versions.push({
         change,
         grants: this.grantsOf(reading, change[1]),

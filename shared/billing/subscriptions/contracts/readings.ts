@@ -82,12 +82,14 @@ export function changeBetween(
   before: Reading,
   after: Reading,
   noticeTimes: readonly number[],
+  amendedAt: readonly number[],
 ): [number, number] {
   const [lastSeen, firstSeen] = [before.lastReadAt, after.firstReadAt];
   const within = (from: number, until: number): number[] =>
     noticeTimes.filter((time) => time > Math.max(from, before.firstReadAt) && time <= until);
   const expiries = distinct(before.rows.map(({ expiresAt }) => expiresAt));
   const likeliest = [
+    amendedAt.filter((time) => time > lastSeen && time <= firstSeen),
     within(lastSeen, firstSeen),
     within(firstSeen, firstSeen + CLOCK_SKEW).slice(0, 1),
     within(lastSeen - SETTLING_TIME, lastSeen).slice(-1),
