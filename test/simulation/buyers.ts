@@ -170,7 +170,7 @@ export class Buyers {
       entitlements,
       termDays,
       autoRenew: termDays !== undefined && dice.chance(0.5),
-      trialDays: termDays !== 1 && dice.chance(0.15) ? 1 : undefined,
+      trialDays: termDays !== 1 && dice.chance(0.25) ? 1 : undefined,
       ...(isUnpriced ? { pricedDimensions: ['seats'] } : PRICED),
       ...more,
     });
