@@ -17,5 +17,6 @@ const fixture = {
   // The simulated services' own books, against which the unfinished work goes on.
   marketplace: shop.marketplace.snapshot(),
   catalog: shop.catalog.snapshot(),
+  retail: shop.retail.snapshot(),
 };
 writeFileSync(file, JSON.stringify(fixture), { flag: 'wx' });
