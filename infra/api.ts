@@ -1,6 +1,8 @@
 import { Stack, Validations } from 'aws-cdk-lib';
 import { AccessLogFormat } from 'aws-cdk-lib/aws-apigateway';
 import {
+  CfnApiMapping,
+  type CfnDomainName,
   type CfnStage,
   HttpApi,
   HttpMethod,
@@ -39,6 +41,7 @@ const ACCESS_LOG = {
 export class Api extends Construct {
   readonly httpApi: HttpApi;
   readonly routes = new Map<RouteName, HttpRoute>();
+  private readonly stage: HttpStage;
 
   constructor(scope: Construct, id: string, { servers, logRetention }: ApiProps) {
     super(scope, id);
@@ -84,6 +87,17 @@ export class Api extends Construct {
       }
     }
     (stage.node.defaultChild as CfnStage).routeSettings = throttles;
+    this.stage = stage;
+  }
+
+  serveAt(domain: CfnDomainName): void {
+    // By its name and not by a reference, whose export the data stack could not drop.
+    const mapping = new CfnApiMapping(this, 'Mapping', {
+      apiId: this.httpApi.apiId,
+      stage: this.stage.stageName,
+      domainName: domain.domainName,
+    });
+    mapping.node.addDependency(domain, this.stage);
   }
 
   /** CDK's own grant ends a path at its first parameter, and would cover routes that are added below it. */

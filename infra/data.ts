@@ -1,15 +1,19 @@
 import { RemovalPolicy } from 'aws-cdk-lib';
+import type { CfnDomainName } from 'aws-cdk-lib/aws-apigatewayv2';
 import { AttributeType, BillingMode, ProjectionType, Table } from 'aws-cdk-lib/aws-dynamodb';
 import { EventBus, type IEventBus } from 'aws-cdk-lib/aws-events';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { Construct } from 'constructs';
 import { LAYOUT } from '../shared/base/store/layout.ts';
+import { receiversOf } from '../shared/notifications/receivers.ts';
 import type { ConfigInput } from '../shared/runtime/config/schema.ts';
 import { requireMarketplaceRegion } from './base/region.ts';
 import { checkSettings } from './base/settings.ts';
 import { forwardMarketplaceEvents } from './billing/marketplace-events.ts';
 import { type BillingQueues, createBillingQueues } from './billing/queues.ts';
+import { createDomain } from './domain.ts';
 import { createAlarmTopic } from './monitoring/alarm-topic.ts';
+import { Channels } from './notifications/channels.ts';
 import { createPublishingQueues, isPublishing, type PublishingQueues } from './publishing/pipeline.ts';
 
 export interface StallkeeperDataProps extends ConfigInput {
@@ -27,12 +31,18 @@ export class StallkeeperData extends Construct {
   readonly eventBus: IEventBus;
   /** Kept here so that its subscribers outlast the functions. */
   readonly alarmTopic: ITopic;
+  /** With `domain`, what its CNAME record must point at. */
+  readonly domainTarget?: string;
   /** @internal */
   readonly table: Table;
   /** @internal */
   readonly queues: BillingQueues;
   /** @internal */
   readonly publishingQueues?: PublishingQueues;
+  /** @internal */
+  readonly channels?: Channels;
+  /** @internal */
+  readonly domain?: CfnDomainName;
 
   constructor(scope: Construct, id: string, { alarmTopic, ...input }: StallkeeperDataProps) {
     super(scope, id);
@@ -45,6 +55,10 @@ export class StallkeeperData extends Construct {
     this.queues = createBillingQueues(this);
     if (isPublishing(config.publishing))
       this.publishingQueues = createPublishingQueues(this, config.publishing);
+    if (config.notifications && receiversOf(config.notifications).length > 0)
+      this.channels = new Channels(this, 'Notifications', this.eventBus, config.notifications);
+    this.domain = config.domain && createDomain(this, config.domain);
+    this.domainTarget = this.domain?.attrRegionalDomainName;
 
     forwardMarketplaceEvents(this, config.products, this.queues.lifecycle);
   }

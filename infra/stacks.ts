@@ -31,6 +31,7 @@ export function createStacks(scope: Construct, props: StallkeeperStacksProps): S
   });
   const data = new StallkeeperData(dataStack, 'Data', config);
   exportAll(dataStack, data);
+  if (data.domainTarget) new CfnOutput(dataStack, 'DomainTarget', { value: data.domainTarget });
 
   const serviceStack = new Stack(scope, name, { env, description: "Stallkeeper's functions and API" });
   const stallkeeper = new Stallkeeper(serviceStack, 'Service', { ...config, data });
@@ -43,6 +44,7 @@ export function createStacks(scope: Construct, props: StallkeeperStacksProps): S
     AlarmTopicArn: stallkeeper.alarmTopic.topicArn,
     DashboardName: stallkeeper.dashboard.dashboardName,
     ...(stallkeeper.publishQueue && { PublishQueueUrl: stallkeeper.publishQueue.queueUrl }),
+    ...(stallkeeper.webhookSecret && { WebhookSecretArn: stallkeeper.webhookSecret.secretArn }),
   };
   for (const [key, value] of Object.entries(outputs)) new CfnOutput(serviceStack, key, { value });
   return { dataStack, serviceStack, stallkeeper };

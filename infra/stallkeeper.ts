@@ -2,11 +2,13 @@ import type { Dashboard, Metric, MetricOptions } from 'aws-cdk-lib/aws-cloudwatc
 import type { IEventBus } from 'aws-cdk-lib/aws-events';
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { ROUTES } from '../shared/api/routes.ts';
 import type { MetricName } from '../shared/base/ports.ts';
+import { receiversOf } from '../shared/notifications/receivers.ts';
 import { Api } from './api.ts';
 import { functionFactory } from './base/define-function.ts';
 import { requireMarketplaceRegion } from './base/region.ts';
@@ -20,6 +22,7 @@ import { StallkeeperData, type StallkeeperDataProps } from './data.ts';
 import { countOf, deploymentNameOf } from './monitoring/metrics.ts';
 import { Monitoring } from './monitoring/monitoring.ts';
 import { createOperationsFunction } from './monitoring/operations.ts';
+import { createNotificationFunctions, otherConfiguration } from './notifications/functions.ts';
 import { createPublishingFunctions, isPublishing } from './publishing/pipeline.ts';
 
 export interface StallkeeperProps extends StallkeeperDataProps {
@@ -41,6 +44,8 @@ export class Stallkeeper extends Construct {
   readonly publishQueue?: IQueue;
   /** The bus on which Stallkeeper tells the seller's app what happened. */
   readonly eventBus: IEventBus;
+  /** Signs the webhooks. Let your receiver read it with `grantRead`. Absent unless there are webhooks. */
+  readonly webhookSecret?: ISecret;
   /** Every alarm goes here. Nobody hears one until you subscribe. */
   readonly alarmTopic: ITopic;
   readonly dashboard: Dashboard;
@@ -70,11 +75,25 @@ export class Stallkeeper extends Construct {
       this.publishQueue = queues.publish.queue;
     }
     const publishingQueues = this.publishQueue && data.publishingQueues;
-    const operations = createOperationsFunction(define, { ...data.queues, ...publishingQueues });
+    const { notifications = {}, domain } = config;
+    const { channels } = data;
+    if (receiversOf(notifications).length !== (channels?.queues.size ?? 0)) throw otherConfiguration();
+    if (channels) createNotificationFunctions(define, channels, notifications);
+    this.webhookSecret = channels?.webhookSecret;
+    const notificationQueues = channels && { notifications: channels.inbox };
+    const operations = createOperationsFunction(
+      define,
+      { ...data.queues, ...publishingQueues, ...notificationQueues },
+      channels?.emailTopic,
+    );
     this.api = new Api(this, 'Api', { servers: { ...servers, operations }, logRetention });
 
+    if (domain?.name !== data.domain?.domainName)
+      throw new Error('domain differs from that of the StallkeeperData. Give both the same configuration.');
+    if (data.domain) this.api.serveAt(data.domain);
+
     this.apiUrl = this.api.httpApi.apiEndpoint;
-    this.registerUrl = `${this.apiUrl}/register`;
+    this.registerUrl = `${domain ? `https://${domain.name}` : this.apiUrl}/register`;
     this.usageQueue = data.queues.usage.queue;
     this.eventBus = data.eventBus;
     this.alarmTopic = alarmTopic ?? data.alarmTopic;
@@ -83,6 +102,7 @@ export class Stallkeeper extends Construct {
       count: (name, options) => this.metric(name, options),
       queues: data.queues,
       publishingQueues,
+      notificationQueues,
       hasRefunds: config.refunds !== undefined,
       apiErrors: this.api.httpApi.metricServerError(),
       reconcileCrashes: reconcile.lambda.metricErrors(),

@@ -7,6 +7,7 @@ import type { PurchaseWithToken } from './marketplace/buyer.ts';
 import type { Change, Order } from './marketplace/orders.ts';
 import type { Purchase } from './marketplace/purchases.ts';
 import { SandboxError } from './runner/errors.ts';
+import type { SentMessage } from './runner/inboxes.ts';
 import type { Sandbox } from './runner/run.ts';
 
 export interface Registration {
@@ -25,6 +26,8 @@ export class TestSandbox {
   readonly usageQueueUrl: string;
   /** Only with publishing on. */
   readonly publishQueueUrl: string | undefined;
+  /** What `verifyWebhook` needs. Only with webhooks. */
+  readonly webhookSecret: string | undefined;
   readonly logFile: string;
   /** The seller's side of this sandbox. */
   readonly client: StallkeeperClient;
@@ -36,6 +39,7 @@ export class TestSandbox {
     this.awsEndpoint = sandbox.awsEndpoint;
     this.usageQueueUrl = sandbox.usageQueueUrl;
     this.publishQueueUrl = sandbox.publishQueueUrl;
+    this.webhookSecret = sandbox.webhookSecret;
     this.logFile = sandbox.logFile;
     this.client = new StallkeeperClient({ url: sandbox.url });
   }
@@ -99,6 +103,11 @@ export class TestSandbox {
   /** The last 1,000 events that Stallkeeper sent to your app, oldest first. */
   async events(): Promise<StallkeeperEvent[]> {
     return (await this.control<{ items: StallkeeperEvent[] }>('events')).items;
+  }
+
+  /** The last 1,000 Slack messages and emails since the start, oldest first. None has left this machine. */
+  async messages(): Promise<SentMessage[]> {
+    return (await this.control<{ items: SentMessage[] }>('messages')).items;
   }
 
   /** Changes the faults and switches that it names, and gives them all. */

@@ -8,6 +8,7 @@ export type { Bill, BillItem, BillTotal } from './marketplace/bill.ts';
 export type { PurchaseWithToken as Purchase } from './marketplace/buyer.ts';
 export type { Order } from './marketplace/orders.ts';
 export { SandboxError } from './runner/errors.ts';
+export type { SentMessage } from './runner/inboxes.ts';
 export type { LogEntry } from './runner/log.ts';
 export type { Registration } from './test-sandbox.ts';
 export type { TestSandbox };

@@ -5,6 +5,8 @@ import { Construct } from 'constructs';
 export interface WorkQueueProps {
   readonly consumerTimeout: Duration;
   readonly maxReceiveCount: number;
+  /** Those of another queue, to share. @default - its own */
+  readonly deadLetters?: Queue;
 }
 
 const KEPT_SAFE: QueueProps = {
@@ -20,10 +22,14 @@ export class WorkQueue extends Construct {
   readonly deadLetters: Queue;
   readonly consumerTimeout: Duration;
 
-  constructor(scope: Construct, id: string, { consumerTimeout, maxReceiveCount }: WorkQueueProps) {
+  constructor(
+    scope: Construct,
+    id: string,
+    { consumerTimeout, maxReceiveCount, deadLetters }: WorkQueueProps,
+  ) {
     super(scope, id);
     this.consumerTimeout = consumerTimeout;
-    this.deadLetters = new Queue(this, 'DeadLetters', KEPT_SAFE);
+    this.deadLetters = deadLetters ?? new Queue(this, 'DeadLetters', KEPT_SAFE);
     this.queue = new Queue(this, 'Queue', {
       ...KEPT_SAFE,
       // Six times the timeout leaves Lambda room to retry a throttled batch.

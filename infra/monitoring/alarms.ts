@@ -2,6 +2,7 @@ import { Duration } from 'aws-cdk-lib';
 import type { Metric, MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
 import type { QueueName } from '../../shared/api/queue-names.ts';
 import type { MetricName } from '../../shared/base/ports.ts';
+import type { WorkQueue } from '../base/work-queue.ts';
 import type { BillingQueues } from '../billing/queues.ts';
 import type { PublishingQueues } from '../publishing/pipeline.ts';
 
@@ -10,6 +11,7 @@ export interface Watched {
   readonly count: (name: MetricName, options?: MetricOptions) => Metric;
   readonly queues: BillingQueues;
   readonly publishingQueues?: PublishingQueues;
+  readonly notificationQueues?: { readonly notifications: WorkQueue };
   readonly hasRefunds: boolean;
   readonly apiErrors: Metric;
   readonly reconcileCrashes: Metric;
@@ -36,10 +38,16 @@ const DEAD_LETTER_HARM: Record<QueueName, string> = {
     "An AWS event was not applied. A buyer may wait for access, or you may miss a buyer's last hour.",
   publish: 'A queued document never became a publication. Its sender waits for a change that will not come.',
   status: 'A publication could not be moved on. You wait for it, and buyers see the old listing.',
+  notifications:
+    'A webhook, Slack or email failed for a day. You or your app missed news, and a buyer may be waiting.',
 };
 
 export function alarmRules(watched: Watched): AlarmRule[] {
-  const queues = Object.entries({ ...watched.queues, ...watched.publishingQueues });
+  const queues = Object.entries({
+    ...watched.queues,
+    ...watched.publishingQueues,
+    ...watched.notificationQueues,
+  });
   return [
     ...billingRules(watched),
     ...(watched.hasRefunds ? refundRules(watched) : []),

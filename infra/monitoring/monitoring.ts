@@ -49,11 +49,17 @@ export class Monitoring extends Construct {
   }
 }
 
-function graphsOf({ count, queues, publishingQueues, apiErrors }: Watched): GraphWidget[] {
+function graphsOf({
+  count,
+  queues,
+  publishingQueues,
+  notificationQueues,
+  apiErrors,
+}: Watched): GraphWidget[] {
   const graph = (title: string, left: Metric[]): GraphWidget => new GraphWidget({ title, left, width: 8 });
   const counts = (...names: MetricName[]): Metric[] => names.map((name) => count(name));
   const byQueue = (metricOf: (queue: WorkQueue) => Metric): Metric[] =>
-    Object.entries({ ...queues, ...publishingQueues }).map(([label, queue]) =>
+    Object.entries({ ...queues, ...publishingQueues, ...notificationQueues }).map(([label, queue]) =>
       metricOf(queue).with({ label }),
     );
   return [

@@ -14,7 +14,7 @@ interface Surroundings {
   buses: Buses;
   queues: Queue[];
   publish: Publish;
-  addresses: { awsEndpoint: string; usageQueueUrl: string; publishQueueUrl?: string };
+  addresses: { awsEndpoint: string; usageQueueUrl: string; publishQueueUrl?: string; webhookSecret?: string };
 }
 
 const MAX_MINUTES = 400 * 24 * 60;

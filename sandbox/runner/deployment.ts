@@ -50,6 +50,7 @@ const NAMING: Record<string, [string, (name: string) => string]> = {
   'AWS::Events::Rule': ['Name', (name) => arnOf('events', `rule/${name}`)],
   'AWS::IAM::Role': ['RoleName', (name) => `arn:aws:iam::${ACCOUNT}:role/${name}`],
   'AWS::Lambda::Function': ['FunctionName', (name) => arnOf('lambda', `function:${name}`)],
+  'AWS::SecretsManager::Secret': ['Name', (name) => arnOf('secretsmanager', `secret:${name}-a1B2c3`)],
   'AWS::SQS::Queue': ['QueueName', (name) => arnOf('sqs', name)],
 };
 
@@ -125,6 +126,7 @@ export class Deployment {
     const name = String(this.#resolve(stack, declaration.Properties?.[nameProperty]) ?? `${stack}-${id}`);
     const arn = toArn?.(name) ?? arnOf(declaration.Type.split('::')[1]?.toLowerCase() ?? '', name);
     const refs: Record<string, string> = {
+      'AWS::SecretsManager::Secret': arn,
       'AWS::SNS::Topic': arn,
       'AWS::SQS::Queue': `${this.#urls.aws}/${ACCOUNT}/${name}`,
     };

@@ -136,8 +136,8 @@ export class Pollers {
       batch.map(({ id }) => id),
       reportsFailures,
     );
-    for (const { id, visibleAt } of batch) {
-      if (failed.includes(id)) queue.hide(id, visibleAt);
+    for (const { id } of batch) {
+      if (failed.includes(id)) queue.keep(id);
       else queue.delete(id);
     }
     await this.#store.flush();

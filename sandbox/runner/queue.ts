@@ -115,7 +115,7 @@ export class Queue {
 
   /**
    * Hides up to `limit` messages, for as long as `fits` agrees, and dead-letters those received too often.
-   * Only `hide` saves that, so a batch that a restart cuts short is delivered again at once.
+   * Only `hide` and `keep` save that, so a batch that a restart cuts short is delivered again at once.
    */
   receive(limit: number, hideMs: number, fits: (message: Message) => boolean = () => true): Message[] {
     const now = this.#surroundings.clock.now();
@@ -135,6 +135,12 @@ export class Queue {
   hide(id: string, until: number): void {
     const message = this.#messages.get(id);
     if (message) this.#add({ ...message, visibleAt: until });
+  }
+
+  /** Leaves it hidden for as long as it is, which its consumer may have changed. */
+  keep(id: string): void {
+    const message = this.#messages.get(id);
+    if (message) this.#add(message);
   }
 
   delete(id: string): void {

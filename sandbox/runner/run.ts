@@ -10,12 +10,14 @@ import { Deployment } from './deployment.ts';
 import { codeOf, messageOf, OptionError, SandboxError } from './errors.ts';
 import { createGateway } from './gateway.ts';
 import { LoopbackServer } from './http.ts';
+import { Inboxes, SLACK_PATH } from './inboxes.ts';
 import { loadFunctions } from './lambda.ts';
 import { Log } from './log.ts';
 import { checkOptions, MAX_PORT, type RunOptions, type Settings } from './options.ts';
 import { Pollers } from './pollers.ts';
 import { loadQueues } from './queue.ts';
 import { Rules } from './rules.ts';
+import { Secrets } from './secrets.ts';
 import { type CreateServices, Simulation } from './simulation.ts';
 import { createSite, type PageAssets } from './site.ts';
 import { Sqs } from './sqs.ts';
@@ -32,6 +34,8 @@ export interface Sandbox {
   readonly usageQueueUrl: string;
   /** Only with publishing on. */
   readonly publishQueueUrl?: string;
+  /** Only with webhooks. */
+  readonly webhookSecret?: string;
   readonly logFile: string;
   /** What AWS would have refused for want of a permission. Empty when the stacks are right. */
   readonly denied: readonly DeniedCall[];
@@ -136,10 +140,13 @@ async function deploy(
   const assembly = isKept ? await freshCopy(cached, join(data, 'assembly')) : cached;
   const deployment = new Deployment(assembly, { api: site.url, aws: aws.url });
   const publishQueueUrl = deployment.optionalOutput('PublishQueueUrl');
+  const secrets = new Secrets(deployment, store, aws.url + SLACK_PATH);
+  const { webhookSecret } = secrets;
   const addresses = {
     awsEndpoint: aws.url,
     usageQueueUrl: deployment.output('UsageQueueUrl'),
     ...(publishQueueUrl && { publishQueueUrl }),
+    ...(webhookSecret && { webhookSecret }),
   };
 
   const clock = new Clock(store, log, stopAt);
@@ -159,6 +166,7 @@ async function deploy(
   const publish = connectTopics(parts);
   const buses = new Buses({ ...parts, rules });
   const sqs = new Sqs(queues, clock, store);
+  const inboxes = new Inboxes(deployment, clock);
   const gateway = createGateway(parts);
   const pollers = new Pollers(parts);
   const simulation = new Simulation(application.services, { ...parts, rules, publish });
@@ -175,9 +183,14 @@ async function deploy(
   });
   const controls = [
     ...runnerControls({ ...parts, timeline, rules, buses, publish, addresses }),
+    inboxes.control,
     ...simulation.controls,
   ];
-  aws.handler = createAwsEndpoint({ ...parts, services: [tables, sqs, buses, simulation], meterTo });
+  aws.handler = createAwsEndpoint({
+    ...parts,
+    services: [tables, sqs, buses, secrets, inboxes, simulation],
+    meterTo,
+  });
   site.handler = createSite({ controls, gateway, page, pollers, simulation });
   return { url: site.url, ...addresses, denied: access.denied };
 }

@@ -5,7 +5,7 @@ import { messageOf } from './errors.ts';
 
 try {
   const request = (await json(process.stdin)) as Parameters<typeof synthesize>[0];
-  await synthesize({ ...request, audit: false });
+  await synthesize({ ...request, audit: false, isForSandbox: true });
 } catch (error) {
   console.error(messageOf(error));
   process.exitCode = 1;

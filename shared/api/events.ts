@@ -101,3 +101,35 @@ export type StallkeeperEvent = { readonly source: typeof EVENT_SOURCE } & (
       readonly detail: PublicationEventDetail;
     }
 );
+
+export type EventType = StallkeeperEvent['detail-type'];
+
+/** As keys, so that the type checker notices one that is missing. */
+export const EVENT_TYPES = Object.keys({
+  'Subscription Registered': true,
+  'Subscription Contact Provided': true,
+  'Subscription Activated': true,
+  'Subscription Carried Over': true,
+  'Subscription Entitlements Changed': true,
+  'Subscription Trial Converted': true,
+  'Subscription Advisory Issued': true,
+  'Subscription Advisory Resolved': true,
+  'Subscription Dimension Unpriced': true,
+  'Subscription Ending': true,
+  'Subscription Ended': true,
+  'Subscription Failed': true,
+  'Renewal Upcoming': true,
+  'Disbursement Paused': true,
+  'Security Report Created': true,
+  'Usage Unbillable': true,
+  'Usage Unconfirmed': true,
+  'Usage Credited': true,
+  'Usage Held': true,
+  'Refund Completed': true,
+  'Refund Failed': true,
+  'Refund Unconfirmed': true,
+  'Publication Succeeded': true,
+  'Publication Validated': true,
+  'Publication Failed': true,
+  'Publication Cancelled': true,
+} satisfies Record<EventType, true>) as [EventType, ...EventType[]];

@@ -23,6 +23,17 @@ const publishing = {
   },
 };
 
+const notifications = {
+  webhooks: [{ url: 'https://app.example.com/hooks' }],
+  slack: { secret: 'shop/slack' },
+  email: ['sales@example.com'],
+};
+const domain = {
+  name: 'aws.example.com',
+  certificateArn: 'arn:aws:acm:us-east-1:111122223333:certificate/0a1b2c3d',
+  hostedZoneId: 'Z0123456789',
+};
+
 /** Runs the app as the CDK CLI does, with the strictest umask that a deployer may have. */
 function runApp(context, outdir = out) {
   const env = { ...process.env, CDK_OUTDIR: outdir, CDK_CONTEXT_JSON: JSON.stringify(context) };
@@ -56,6 +67,8 @@ const queuePolicyOf = (id) =>
     .filter(({ Queues }) => idIn(Queues[0]) === id)
     .map(({ PolicyDocument }) => PolicyDocument.Statement);
 
+const queueSubscriptions = () => all(data, 'SNS::Subscription').filter(({ Protocol }) => Protocol === 'sqs');
+
 const TABLE = 'DataTableFDBAD0F2';
 const LIFECYCLE = 'DataLifecycleQueueD18ABF47';
 const LIFECYCLE_DEAD = 'DataLifecycleDeadLettersADDDE07C';
@@ -69,7 +82,7 @@ const QUEUES = Object.entries(DEAD_LETTERS_OF).flat();
 beforeAll(async () => {
   writeFileSync(
     join(folder, 'shop.json'),
-    JSON.stringify({ products, publishing, refunds: { maxAmount: 100 } }),
+    JSON.stringify({ products, publishing, notifications, domain, refunds: { maxAmount: 100 } }),
   );
   await runApp({ config: 'shop.json', name: 'Shop' });
   data = read('ShopData.template.json');
@@ -166,7 +179,7 @@ describe('the data stack', () => {
   });
 
   it('subscribes only the legacySns product to its two topics, under fixed ids', () => {
-    expect(all(data, 'SNS::Subscription').map(({ id, TopicArn }) => [id, TopicArn])).toEqual([
+    expect(queueSubscriptions().map(({ id, TopicArn }) => [id, TopicArn])).toEqual([
       [
         'DataLifecycleQueueShopDatasubscriptionoldcode9DD01BD290200647',
         'arn:aws:sns:us-east-1:287250355862:aws-mp-subscription-notification-oldcode',
@@ -193,7 +206,7 @@ describe('the data stack', () => {
       ]);
     }
     const senders = rules.map(({ id }) => ['events.amazonaws.com', arnOf(id)]);
-    for (const { Endpoint, RedrivePolicy, TopicArn } of all(data, 'SNS::Subscription')) {
+    for (const { Endpoint, RedrivePolicy, TopicArn } of queueSubscriptions()) {
       expect([Endpoint, RedrivePolicy.deadLetterTargetArn]).toEqual([LIFECYCLE, LIFECYCLE_DEAD].map(arnOf));
       senders.push(['sns.amazonaws.com', TopicArn]);
     }
@@ -233,7 +246,9 @@ describe('the alarms', () => {
   it("have a topic that the account's alarms can reach", () => {
     const [topic] = all(data, 'SNS::Topic');
     expect(topic.KmsMasterKeyId).toBeUndefined();
-    const [policy, ...others] = all(data, 'SNS::TopicPolicy');
+    const [policy, ...others] = all(data, 'SNS::TopicPolicy').filter(
+      ({ Topics }) => idIn(Topics[0]) === topic.id,
+    );
     expect(others).toEqual([]);
     expect(policy.PolicyDocument.Statement.filter(({ Effect }) => Effect === 'Allow')).toMatchObject([
       {
@@ -296,19 +311,55 @@ describe('publishing', () => {
   });
 
   it('leaves no trace when it is off, and turning it off drops no export and replaces nothing', async () => {
-    writeFileSync(join(folder, 'off.json'), JSON.stringify({ products }));
+    writeFileSync(join(folder, 'off.json'), JSON.stringify({ products, notifications: { webhooks: [] } }));
     await runApp({ config: 'off.json', name: 'Shop' }, join(folder, 'off'));
     const [offData, offService] = ['ShopData', 'Shop'].map((stack) =>
       read('..', 'off', `${stack}.template.json`),
     );
     expect(JSON.stringify([offData, offService])).not.toMatch(
-      /(?<!sns:|Allow)publish|publication|(?<!aws\.marketplace)catalog|Change ?Set|DescribeEntity|sweep|DataStatus/i,
+      /(?<!sns:|Allow)publish|publication|(?<!aws\.marketplace)catalog|Change ?Set|DescribeEntity|sweep|DataStatus|Notifications|Secret|Domain/i,
     );
     const exportsOf = ({ Outputs }) => Object.values(Outputs).filter(({ Export }) => Export);
     expect(exportsOf(offData)).toEqual(exportsOf(data));
     expect(data.Resources).toMatchObject(offData.Resources);
     expect(Object.keys(service.Resources)).toEqual(expect.arrayContaining(Object.keys(offService.Resources)));
   });
+});
+
+describe('notifications', () => {
+  it('keep a queue for each receiver under a fixed id, and share their dead letters', () => {
+    const queues = all(data, 'SQS::Queue').filter(({ id }) => id.startsWith('DataNotifications'));
+    expect(queues.map(({ id, RedrivePolicy }) => `${id} ${RedrivePolicy?.maxReceiveCount}`)).toEqual([
+      'DataNotificationsInboxDeadLetters12D888B4 undefined',
+      'DataNotificationsInboxQueueBEDB0479 10',
+      'DataNotificationswebhook4f3e98fbQueueF96CEB54 31',
+      'DataNotificationsslackQueue9C1B2C72 31',
+      'DataNotificationsemailQueue2DD2FE26 31',
+    ]);
+    expect(all(data, 'SecretsManager::Secret')).toMatchObject([
+      { id: 'DataNotificationsWebhookSecret13F415D6', DeletionPolicy: 'Retain' },
+    ]);
+  });
+
+  it('let deliver read its two secrets and no others, and never run as in a sandbox', () => {
+    const deliver = lambdas.find((lambda) => entryOf(lambda) === 'deliver');
+    const secrets = statementsOf(deliver)
+      .filter(({ Action }) => [Action].flat().includes('secretsmanager:GetSecretValue'))
+      .flatMap(({ Resource }) => Resource);
+    expect(secrets).toHaveLength(2);
+    expect(JSON.stringify(secrets)).toMatch(/WebhookSecret.*:secret:shop\/slack-\?{6}/);
+    expect(JSON.stringify(service)).not.toContain('SANDBOX');
+    expect(all(data, 'SNS::Subscription')).toContainEqual(
+      expect.objectContaining({ Protocol: 'email', Endpoint: 'sales@example.com' }),
+    );
+  });
+});
+
+it("a seller's domain stays with the data, and the service stack only maps it", () => {
+  expect(all(data, 'ApiGatewayV2::DomainName')).toMatchObject([{ DomainName: domain.name }]);
+  expect(all(data, 'Route53::RecordSet')).toMatchObject([{ Name: domain.name, Type: 'A' }]);
+  expect(all(service, 'ApiGatewayV2::ApiMapping')).toMatchObject([{ DomainName: domain.name }]);
+  expect(service.Outputs.RegisterUrl.Value).toBe('https://aws.example.com/register');
 });
 
 describe('the service stack', () => {
@@ -412,7 +463,7 @@ describe('the service stack', () => {
     const dead = idsOf(({ RedrivePolicy }) => !RedrivePolicy);
     expect([queuesFor('sqs:ReceiveMessage'), queuesFor('sqs:DeleteMessage')]).toEqual([dead, dead]);
     expect(queuesFor('sqs:SendMessage')).toEqual(
-      idsOf(({ id, RedrivePolicy }) => RedrivePolicy && !id.startsWith('DataUsage')),
+      idsOf(({ id, RedrivePolicy }) => RedrivePolicy && !/^Data(Usage|Notifications(?!Inbox))/.test(id)),
     );
   });
 

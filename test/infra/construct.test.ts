@@ -34,7 +34,9 @@ describe("the construct in a seller's own stack", () => {
       seller = stack;
       const signupUrl = `https://${new CfnParameter(stack, 'Domain').valueAsString}/signup`;
       const products = [acme, { name: 'late', productCode: 'latecode', signupUrl }];
-      new Stallkeeper(stack, 'Billing', { products, logRetention: RetentionDays.ONE_YEAR });
+      const certificateArn = new CfnParameter(stack, 'Certificate').valueAsString;
+      const domain = { name: 'aws.example.com', certificateArn };
+      new Stallkeeper(stack, 'Billing', { products, domain, logRetention: RetentionDays.ONE_YEAR });
     });
     template = Template.fromStack(seller);
   });
@@ -74,6 +76,15 @@ describe("the construct in a seller's own stack", () => {
     });
   });
 
+  it('takes a certificate that is a token, and maps the domain once it exists', () => {
+    template.hasResourceProperties('AWS::ApiGatewayV2::DomainName', {
+      DomainNameConfigurations: [Match.objectLike({ CertificateArn: { Ref: 'Certificate' } })],
+    });
+    template.hasResource('AWS::ApiGatewayV2::ApiMapping', {
+      DependsOn: Match.arrayWith([Match.stringLikeRegexp('^BillingDataDomain')]),
+    });
+  });
+
   it('leaves the Region to a rule of the template when the stack has none', () => {
     expect(Object.values(template.toJSON().Rules).flatMap(({ Assertions }) => Assertions)).toContainEqual({
       Assert: { 'Fn::Equals': [{ Ref: 'AWS::Region' }, 'us-east-1'] },
@@ -88,6 +99,13 @@ describe.each([Stallkeeper, StallkeeperData])('$name', (Part) => {
   it('refuses another Region, with the reason', () => {
     expect(() => new Part(stackIn('eu-west-1'), 'Billing', { products: [acme] })).toThrow(
       /Seller is in eu-west-1\. AWS Marketplace sends .* events to us-east-1 only.*last hour/,
+    );
+  });
+
+  it('refuses a webhook that only a sandbox can take', () => {
+    const notifications = { webhooks: [{ url: 'http://127.0.0.1:3000/webhooks' }] };
+    expect(() => new Part(stackIn('us-east-1'), 'Billing', { products: [acme], notifications })).toThrow(
+      'notifications.webhooks[0].url must start with https://',
     );
   });
 

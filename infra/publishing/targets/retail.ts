@@ -1,10 +1,10 @@
-import { ArnFormat, Stack } from 'aws-cdk-lib';
 import { EventBus, Match, Rule } from 'aws-cdk-lib/aws-events';
 import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
 import type { Construct } from 'constructs';
 import { distinct } from '../../../shared/base/collections.ts';
 import { RETAIL_EVENT_SOURCE, RETAIL_EVENTS } from '../../../shared/publishing/targets/retail/events.ts';
 import type { RetailInput } from '../../../shared/publishing/targets/retail/settings.ts';
+import { secretArnOf } from '../../base/secrets.ts';
 import type { WorkQueue } from '../../base/work-queue.ts';
 import type { PipelineFunctions, TargetAccess } from './access.ts';
 
@@ -16,17 +16,7 @@ export const retailAccess: TargetAccess<RetailInput> = {
 /** Amazon has one role for reading and writing listings, so planning needs the same secrets as publishing. */
 function allowRetail({ planner, publisher }: PipelineFunctions, { accounts }: RetailInput): undefined {
   for (const target of [planner, publisher]) {
-    const arns = distinct(accounts.map(({ secret }) => secret)).map((secret) =>
-      secret.startsWith('arn:')
-        ? secret
-        : Stack.of(target).formatArn({
-            service: 'secretsmanager',
-            resource: 'secret',
-            // Secrets Manager ends an ARN with six characters of its own.
-            resourceName: `${secret}-??????`,
-            arnFormat: ArnFormat.COLON_RESOURCE_NAME,
-          }),
-    );
+    const arns = distinct(accounts.map(({ secret }) => secret)).map((secret) => secretArnOf(target, secret));
     target.allow(['secretsmanager:GetSecretValue'], arns);
   }
 }

@@ -8,7 +8,7 @@ import type { Stretch } from '../metering/owed/stretches.ts';
 import type { BillingPorts } from '../ports.ts';
 import { productByNameOrCode } from '../products.ts';
 import { isOverForGood } from '../subscriptions/agreements.ts';
-import { readSubscriptionsOf } from '../subscriptions/store.ts';
+import { readHoldingsOf, readSubscriptionsOf } from '../subscriptions/store.ts';
 import { lifeAt, type Subscription, statusAt, termAt } from '../subscriptions/subscription.ts';
 import { readBalances } from './balances.ts';
 
@@ -26,6 +26,15 @@ export async function checkAccess(ports: BillingPorts, query: AccessQuery): Prom
     entitlements: balances.flatMap(({ entitlements }) => entitlements),
     countedUntil: isoTime(Math.min(now, ...balances.map(({ countedUntil }) => countedUntil))),
   };
+}
+
+/** Whether the account has an active subscription to the same product, as it does after a renewal. */
+export async function isStillSubscribed(
+  { table, clock }: BillingPorts,
+  { accountId, productCode }: Pick<Subscription, 'accountId' | 'productCode'>,
+): Promise<boolean> {
+  const held = await readHoldingsOf(table, { accountId, productCode });
+  return held.some((subscription) => statusAt(subscription, clock.now()) === 'active');
 }
 
 async function subscriptionsNamedBy(

@@ -10,6 +10,9 @@ export function signupUrlVariable(productIndex: number): string {
   return `SIGNUP_URL_${productIndex}`;
 }
 
+/** Set only in the stacks that a sandbox runs. */
+export const SANDBOX_VARIABLE = 'STALLKEEPER_SANDBOX';
+
 export function requiredVariable(name: string): string {
   const value = process.env[name];
   if (!value) throw new Error(`The environment variable ${name} is not set.`);

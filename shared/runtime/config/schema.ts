@@ -1,10 +1,16 @@
 import * as z from 'zod/mini';
 import { describeIssues, exactObject, expected } from '../../base/input/schema.ts';
+import { type BrandingInput, brandingSettings } from '../../billing/registration/branding.ts';
 import { type BillingInput, billingSettings, clashesAmong } from '../../billing/settings.ts';
+import { type NotificationsInput, notificationSettings } from '../../notifications/settings.ts';
+import { type DomainInput, domainSettings } from './domain.ts';
 import { type PublishingInput, publishingSettings } from './targets.ts';
 
 const config = exactObject({
   publishing: z.optional(publishingSettings),
+  notifications: z.optional(notificationSettings),
+  branding: z.optional(brandingSettings),
+  domain: z.optional(domainSettings),
   $schema: z.optional(z.string(expected('a path or URL'))),
   ...billingSettings.shape,
 });
@@ -15,6 +21,12 @@ export type Config = z.output<typeof config>;
 export interface ConfigInput extends BillingInput {
   /** @default - off */
   readonly publishing?: PublishingInput;
+  /** Webhooks, Slack and email. @default - events go to the bus alone */
+  readonly notifications?: NotificationsInput;
+  /** @default - the buyer's pages are plain */
+  readonly branding?: BrandingInput;
+  /** @default - the fulfilment URL is API Gateway's, and changes if the service stack is deleted */
+  readonly domain?: DomainInput;
 }
 
 export class ConfigError extends Error {

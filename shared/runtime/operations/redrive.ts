@@ -28,6 +28,8 @@ export async function redrive(
 ): Promise<RedriveView> {
   const { queue: name, dryRun, sentUntil = ports.clock.now() } = request;
   const queue = ports.deadLetters.get(name);
+  if (!queue && name === 'notifications')
+    throw new Refusal('invalid_request', 'There is no notifications queue, since none are configured.');
   if (!queue) throw new Refusal('publishing_off', `There is no ${name} queue, since publishing is off.`);
   const messages: DeadLetterView[] = [];
   const kept: DeadLetter[] = [];

@@ -4,7 +4,7 @@ import { DAY, isoTime, MINUTE, SECOND } from '../../base/time.ts';
 import { ClientError, isPassing } from './errors.ts';
 import type { Transport } from './transport.ts';
 
-/** A refusal is kept only briefly, so that a new buyer gets in. So is a failure, so that not every call waits. */
+/** An answer that may soon change is kept only briefly. So is a failure, so that not every call waits. */
 const ASK_AGAIN_AFTER = 5 * SECOND;
 const MAX_CUSTOMERS = 10_000;
 const POLICIES = ['deny', 'allow', 'throw'] as const;
@@ -87,7 +87,7 @@ export class AccessCache {
       );
       entry.last = { view, at: Date.now() };
       entry.outage = undefined;
-      entry.askAgainAt = Date.now() + (view.allowed ? maxAge : Math.min(maxAge, ASK_AGAIN_AFTER));
+      entry.askAgainAt = Date.now() + (view.reason === 'active' ? maxAge : Math.min(maxAge, ASK_AGAIN_AFTER));
     } catch (error) {
       // A missing permission or a mistyped product does not pass by itself, so no policy may hide it.
       if (!isPassing(error)) throw error;

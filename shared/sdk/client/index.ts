@@ -57,6 +57,7 @@ export type { AwsIdentity, Credentials } from './signing.ts';
 export type { Adoption, Statement, SubscriptionFilter } from './subscriptions.ts';
 export type { RevenueFilter, SummaryFilter, VoidRequest } from './usage.ts';
 export type { KeyEvent, UsageEvent } from './usage-event.ts';
+export { verifyWebhook, WebhookError, type WebhookHeaders } from './webhooks.ts';
 export type { Access, AccessOptions, AccessRequest };
 
 export interface ClientOptions extends TransportOptions {

@@ -1,4 +1,7 @@
+import { isLoopback } from '../../base/loopback.ts';
 import { noCredentials } from './errors.ts';
+
+export { isLoopback };
 
 /** The only Region that Stallkeeper deploys to. */
 export const DEFAULT_REGION = 'us-east-1';
@@ -27,10 +30,6 @@ interface UnsignedRequest {
 
 /** Gives the headers to send. */
 export type Signer = (request: UnsignedRequest) => Promise<Record<string, string>>;
-
-export function isLoopback({ hostname }: URL): boolean {
-  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
-}
 
 /** A sandbox needs no signature, so for loopback the user's credentials are never even read. */
 export async function signerFor(base: URL, identity: AwsIdentity): Promise<Signer> {

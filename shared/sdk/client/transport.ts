@@ -2,11 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { List } from '../../api/fields.ts';
 import { ROUTES } from '../../api/routes.ts';
 import { quoted } from '../../base/input/schema.ts';
+import { isLoopback } from '../../base/loopback.ts';
 import { SECOND } from '../../base/time.ts';
 import { readAnswer } from './answers.ts';
 import { ApiError, ClientError, isPassing } from './errors.ts';
 import { plain, toJson } from './json.ts';
-import { type AwsIdentity, isLoopback, type Signer, signerFor } from './signing.ts';
+import { type AwsIdentity, type Signer, signerFor } from './signing.ts';
 
 const FIRST_PAUSE = SECOND / 4;
 const LONGEST_PAUSE = 10 * SECOND;
