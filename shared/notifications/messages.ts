@@ -101,8 +101,8 @@ function hold({ subscription, hold: held, record }: HoldEventDetail): Message {
     held?.quantity && `Usage: ${held.quantity} of ${held.dimension}`,
     worth?.[0] && `Estimated worth: ${worth.join(' and ')}`,
     held?.closesAt && `It cannot be billed after ${timeText(held.closesAt)}.`,
-    held && `Hold: ${held.id}`,
-    record && `To see why, run: stallkeeper records ${record.id}`,
+    held && `To see what ends the hold, run: stallkeeper holds ${subscription.accountId}`,
+    record && `To see why, run: stallkeeper records explain ${record.id}`,
   );
 }
 
