@@ -36,7 +36,10 @@ export const handler: QueueHandler = queueHandler(
       await deliver(ports, delivery);
     } catch (error) {
       const queueUrl = requiredVariable(queueVariableOf(delivery.receiver));
-      await postpone(queueUrl, receiptHandle, pauseAfter(Number(attributes.ApproximateReceiveCount)));
+      await postpone(queueUrl, receiptHandle, pauseAfter(Number(attributes.ApproximateReceiveCount))).catch(
+        (cause: unknown) =>
+          deployed.log.warn('A retry could not be timed, so it comes in a few minutes.', { error: cause }),
+      );
       throw error;
     }
   },
