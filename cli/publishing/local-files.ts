@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { dirname, extname, resolve } from 'node:path';
 import { quoted } from '../../shared/base/input/schema.ts';
-import { decodeText } from '../../shared/base/input/text.ts';
+import { certainText } from '../../shared/base/input/whole-text.ts';
 import type { FileField, Problem } from '../../shared/publishing/pipeline/document.ts';
 import { kindOf } from '../../shared/publishing/pipeline/kinds.ts';
 import { DOCUMENT_KINDS } from '../../shared/runtime/config/targets.ts';
@@ -48,5 +48,5 @@ async function contentOf(
     throw new Error(`There is no file ${path}. Give its path from the document's folder.`);
   if (found.size > MAX_BYTES) throw new Error(`${quoted(file)} has ${found.size} bytes. Make it smaller.`);
   const bytes = await readFile(path);
-  return as === 'text' ? decodeText(bytes) : { base64: bytes.toString('base64') };
+  return as === 'text' ? certainText(bytes) : { base64: bytes.toString('base64') };
 }

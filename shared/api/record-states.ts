@@ -51,7 +51,8 @@ export const REASONS = {
   withdrawn: 'What is owed changed before AWS took it, so its usage was worked out again.',
   set_against_credit: 'AWS had taken more than was owed before, and that pays for it.',
   voided: 'An operator voided its events.',
-  corrected: "Late usage, or late news of the buyer's agreement, lowered what is owed.",
+  corrected:
+    "What is owed fell: by late usage, a void in another hour, or late news of the buyer's agreement.",
   written_off: 'An operator wrote it off.',
   rebilled: 'An operator had it billed in a new hour.',
 } as const;

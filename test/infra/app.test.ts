@@ -37,7 +37,13 @@ const domain = {
 /** Runs the app as the CDK CLI does, with the strictest umask that a deployer may have. */
 function runApp(context, outdir = out) {
   const env = { ...process.env, CDK_OUTDIR: outdir, CDK_CONTEXT_JSON: JSON.stringify(context) };
-  const args = ['--import', 'data:text/javascript,process.umask(0o077)', join(ROOT, 'infra', 'app.ts')];
+  const args = [
+    '--no-wasm-dynamic-tiering',
+    '--no-wasm-tier-up',
+    '--import',
+    'data:text/javascript,process.umask(0o077)',
+    join(ROOT, 'infra', 'app.ts'),
+  ];
   return promisify(execFile)(process.execPath, args, { cwd: folder, env });
 }
 

@@ -5,7 +5,7 @@ import { App, Stack } from 'aws-cdk-lib';
 import { Template } from 'aws-cdk-lib/assertions';
 import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { Topic } from 'aws-cdk-lib/aws-sns';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { Stallkeeper } from '../../infra/stallkeeper.ts';
 import { ROUTES } from '../../shared/api/routes.ts';
 
@@ -13,7 +13,8 @@ const PAGER = 'arn:aws:sns:us-east-1:111122223333:pager';
 const outdir = mkdtempSync(join(tmpdir(), 'stallkeeper-grants-'));
 afterAll(() => rmSync(outdir, { recursive: true }));
 
-const app = new App({ outdir, context: { '@aws-cdk/core:validateAgainstDefaultRules': false } });
+vi.stubEnv('CDK_VALIDATION', 'false');
+const app = new App({ outdir });
 const stack = new Stack(app, 'Seller', { env: { region: 'us-east-1' } });
 const shared = {
   products: [{ name: 'acme', productCode: 'acmecode' }],

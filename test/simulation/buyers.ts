@@ -86,7 +86,7 @@ export class Buyers {
       [canAmend, 'amendments', () => amend(true)],
       [canAmend, 'amendments', () => amend(true)],
       [
-        canAmend && !buyer.isResale && dice.chance(0.3),
+        canAmend && !buyer.isResale && this.#wasSeen(buyer, agreement) && dice.chance(0.4),
         'lostAmendments',
         () => Object.assign(buyer, { hasLostAmendment: amend(false) }),
       ],
@@ -185,6 +185,16 @@ export class Buyers {
       sameLicenseAs: keepsLicense ? id : undefined,
       trialDays: undefined,
     });
+  }
+
+  /** Whether Stallkeeper has ever read these entitlements. If not, nothing shows what an amendment replaced. */
+  #wasSeen({ accountId }, { contracts }) {
+    const { pack } = contracts.at(-1).entitlements;
+    return this.aws.published.some(
+      ({ detail: { subscription } }) =>
+        subscription?.accountId === accountId &&
+        subscription.entitlements.some(({ dimension, value }) => dimension === 'pack' && value === pack),
+    );
   }
 
   /** Some buyers of a contract product pay as they go. */

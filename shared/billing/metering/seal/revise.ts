@@ -1,11 +1,11 @@
 import pMap from 'p-map';
-import { isPositive } from '../../../base/amount.ts';
+import { isPositive, larger, ZERO } from '../../../base/amount.ts';
 import { groupBy, sameData } from '../../../base/collections.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { identityOf } from '../../subscriptions/identity.ts';
 import { noteStatuses, readStatuses } from '../ledger/current.ts';
 import type { Ledger } from '../ledger/ledger.ts';
-import { type Line, type Lot, positionOf, tenureOf } from '../ledger/line.ts';
+import { amountIn, type Line, type Lot, positionOf, tenureOf } from '../ledger/line.ts';
 import { type LedgerRecord, type RecordRef, recordId } from '../ledger/record.ts';
 import { changeRecord, readRecords } from '../ledger/records.ts';
 import { onwardFrom } from '../owed/tenures.ts';
@@ -77,9 +77,12 @@ function unwantedRecords({ history, calendar }: Ledger, lines: readonly Line[]):
           !calendar.isClosed(tenure) &&
           history.charges(tenure.subscription.id, line.dimension, Math.max(calendar.now, tenure.from)),
       );
+      const unknown = amountIn(open.filter(({ reason }) => reason === 'entitlement_unknown'));
+      const hasBecomeKnown = unknown.gt(larger(line.shares.unknown ?? ZERO, ZERO));
       const isUnwanted = ({ status, reason, provisional }: Lot): boolean => {
         if (isPositive(surplus))
           return status !== 'unconfirmed' && reason !== 'written_off' && reason !== 'slot_taken';
+        if (provisional && reason === 'entitlement_unknown' && hasBecomeKnown) return true;
         const isOwed = reason === 'subscription_ended' || reason === 'below_one_unit';
         return provisional ? canCharge || (hasCredit && isOwed) : hasCredit && status === 'pending';
       };
