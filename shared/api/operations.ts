@@ -201,7 +201,7 @@ export const OPERATIONS: Record<RouteName, Operation> = {
       200: ['What was voided, or would be.', 'Void'],
       202: ['A part is voided, and the rest will be.', 'Void'],
     },
-    refusals: ['customer_not_found'],
+    refusals: ['customer_not_found', 'events_expired'],
   },
   pauseBilling: {
     summary: 'Pause billing for one customer or for all',

@@ -24,8 +24,9 @@ export const REASONS = {
     'It is less than one billed unit, or more than one record holds, and goes into the next record.',
   entitlement_unknown: "AWS has not said how much the buyer's contract covers. An operator can state it.",
   over_limit:
-    "Its hour is above the dimension's holdAbove. Release the hold, or void the events that are wrong.",
-  spike: "Its hour is far above the customer's usual. Release the hold, or void the events that are wrong.",
+    "Its hour is above the dimension's holdAbove. Until the subscription closes, release the hold or void the wrong events.",
+  spike:
+    "Its hour is far above the customer's usual. Until the subscription closes, release the hold or void the wrong events.",
   paused: 'An operator has paused billing.',
   paid_term_awaited:
     'Its own licence takes no more usage, and the one that follows is still in its free trial.',

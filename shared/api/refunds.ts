@@ -77,7 +77,13 @@ export const refundRequest = exactObject({
   reason: oneOf(REFUND_REASONS),
   usesCredit: z.optional(
     described(
-      "Whether it pays off the subscription's credit. By default it does, unless the reason is another channel, a renewal or dissatisfaction.",
+      "Whether it pays off the subscription's credit. By default it does for INCORRECT_METERING and TEST_ENVIRONMENT_CHARGES.",
+      z.boolean(expected('true or false')),
+    ),
+  ),
+  madeElsewhere: z.optional(
+    described(
+      "It was paid in AWS's portal, by AWS or by a reseller. It is only noted, also when refunds are off.",
       z.boolean(expected('true or false')),
     ),
   ),
@@ -110,6 +116,7 @@ export const refundView = z.object({
   currency: z.string(),
   reason: z.enum(REFUND_REASONS),
   usesCredit: z.boolean(),
+  madeElsewhere: z.boolean(),
   reference: described('Its description at AWS, which the buyer sees too.', z.string()),
   adjustmentId: described("AWS's id for it.", z.nullable(z.string())),
   error: described('Why it failed, or has not gone through yet.', z.nullable(z.string())),

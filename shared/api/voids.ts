@@ -1,6 +1,14 @@
 import * as z from 'zod/mini';
 import { exactObject, expected } from '../base/input/schema.ts';
-import { customerInput, decimalOutput, described, label, noteInput, timeInput } from './fields.ts';
+import {
+  customerInput,
+  decimalOutput,
+  described,
+  label,
+  noteInput,
+  timeInput,
+  timeOutput,
+} from './fields.ts';
 import { worth } from './money.ts';
 import { eventView } from './records.ts';
 import { MAX_EVENTS } from './usage.ts';
@@ -50,6 +58,10 @@ export const voidView = z.object({
   worth: described('In a complete dry run: how much less the buyer would owe.', z.nullable(worth)),
   totals: z.array(
     z.object({ subscription: z.string(), dimension: z.string(), events: z.int(), quantity: decimalOutput }),
+  ),
+  largest: described(
+    'Up to 5 of them. A dry run of a held hour thus shows which event is wrong.',
+    z.array(z.object({ ...identity, quantity: decimalOutput, timestamp: timeOutput })),
   ),
   results: z.optional(
     described(

@@ -22,6 +22,7 @@ export const REFUSAL_STATUS = {
   already_adopted: 409,
   not_resolvable: 409,
   not_releasable: 409,
+  events_expired: 409,
   too_many_pauses: 409,
   refund_conflict: 409,
   registration_expired: 410,

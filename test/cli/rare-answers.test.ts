@@ -91,7 +91,7 @@ test('usage send --key sends no quantity', async () => {
 });
 
 test('a range that is not finished says that it goes on, also for a caller who may only void', async () => {
-  const part = { complete: false, events: 400_000, alreadyVoided: 0, worth: null, totals: [] };
+  const part = { complete: false, events: 400_000, alreadyVoided: 0, largest: [], worth: null, totals: [] };
   const { url } = await serve(({ method, body }) =>
     method === 'POST' ? [200, { ...part, dryRun: JSON.parse(body).dryRun }] : [403, { message: 'Forbidden' }],
   );

@@ -23,6 +23,7 @@ interface Flags {
   readonly invoice?: string;
   readonly reason?: RefundView['reason'];
   readonly keepCredit?: boolean;
+  readonly madeElsewhere?: boolean;
   readonly id?: string;
   readonly note: string;
   readonly dryRun?: boolean;
@@ -56,6 +57,10 @@ export function addCreateCommand(refunds: Command, terminal: Terminal): void {
       ),
     )
     .option('--keep-credit', "leave the subscription's credit as it is, whatever the reason")
+    .option(
+      '--made-elsewhere',
+      "only note a refund that AWS's portal, AWS or a reseller has paid; needs --amount and --invoice",
+    )
     .option('--id <id>', 'your own id for the refund')
     .addOption(noteOption())
     .option('--dry-run', 'show what it proposes, and change nothing')
@@ -68,7 +73,12 @@ export function addCreateCommand(refunds: Command, terminal: Terminal): void {
           'Give --amount too. The credit is proposed only for wrong metering that it pays off.',
         );
       const client = await connect(refunds);
-      await create(client, terminal, await onlySubscription(client, name), flags);
+      await (flags.madeElsewhere ? note : create)(
+        client,
+        terminal,
+        await onlySubscription(client, name),
+        flags,
+      );
     });
 }
 
@@ -124,6 +134,38 @@ async function create(
       terminal,
       `Refund ${amountText(amount, invoice.currency)}? It cannot be undone.`,
       'refunded',
+    );
+  const refund = await submit(client, terminal, request);
+  terminal.result(refund, refundText(refund));
+}
+
+async function note(
+  client: StallkeeperClient,
+  terminal: Terminal,
+  subscription: SubscriptionView,
+  flags: Flags,
+): Promise<void> {
+  const { amount, invoice: invoiceId, reason = USUAL_REASON } = flags;
+  if (amount === undefined || invoiceId === undefined)
+    throw new Failure(
+      'invalid_argument',
+      'Give the --amount that was paid back, and the --invoice that it was for.',
+    );
+  const { id = `noted-${digest([subscription.id, invoiceId, amount], 12)}` } = flags;
+  const request = {
+    id,
+    subscription: subscription.id,
+    invoiceId,
+    amount,
+    reason,
+    note: flags.note,
+    usesCredit: flags.keepCredit && false,
+    madeElsewhere: true,
+  };
+  if (flags.dryRun)
+    return terminal.result(
+      { dryRun: true, ...request },
+      `This would note a refund of ${amount}, and pay nothing.`,
     );
   const refund = await submit(client, terminal, request);
   terminal.result(refund, refundText(refund));

@@ -40,6 +40,7 @@ export async function voidAll(
     alreadyVoided: 0,
     quantity: '0',
     worth: [],
+    largest: [],
     totals: [],
   };
   let [requests, notFound] = [0, 0];
@@ -70,6 +71,9 @@ function added(a: VoidView, b: VoidView): VoidView {
     quantity: distinct(totals.map(({ dimension }) => dimension)).length > 1 ? null : quantityOf(totals),
     worth: a.worth && b.worth && addWorth([...a.worth, ...b.worth]),
     totals,
+    largest: [...a.largest, ...b.largest]
+      .sort((x, y) => Number(y.quantity) - Number(x.quantity))
+      .slice(0, Math.max(a.largest.length, b.largest.length)),
     results: b.results && [...(a.results ?? []), ...b.results].slice(0, MAX_EVENTS),
   };
 }
@@ -104,7 +108,17 @@ export function effectText(effect: Effect): string {
     },
     '',
   );
-  return withEstimateNote(paragraphs(outcomeText(effect), byDimension));
+  const largest = table(
+    effect.dryRun && effect.events > 1 ? effect.largest : [],
+    {
+      'LARGEST EVENTS': ({ id }) => id,
+      SOURCE: ({ source = '' }) => source,
+      'EVENT UNITS': ({ quantity }) => quantity,
+      TIME: ({ timestamp }) => timestamp,
+    },
+    '',
+  );
+  return withEstimateNote(paragraphs(outcomeText(effect), byDimension, largest));
 }
 
 function worthSentence({ dryRun, worth, requests }: Effect): string {

@@ -15,7 +15,15 @@ const CLOSED_LANE = 'refunds#closed';
 export interface Refund
   extends Pick<
     RefundView,
-    'id' | 'status' | 'agreementId' | 'invoiceId' | 'amount' | 'currency' | 'reason' | 'usesCredit'
+    | 'id'
+    | 'status'
+    | 'agreementId'
+    | 'invoiceId'
+    | 'amount'
+    | 'currency'
+    | 'reason'
+    | 'usesCredit'
+    | 'madeElsewhere'
   > {
   readonly subscriptionId: string;
   /** AWS's idempotency token. It stands in the description too, by which the refund is found once AWS has forgotten it. */
@@ -77,7 +85,7 @@ export function listRefunds({ table }: Ports, query: RefundQuery): Promise<List<
 }
 
 export function refundViewOf(refund: Refund): RefundView {
-  const { id, status, agreementId, invoiceId, amount, currency, reason, usesCredit } = refund;
+  const { id, status, agreementId, invoiceId, amount, currency, reason, usesCredit, madeElsewhere } = refund;
   return {
     id,
     status,
@@ -88,6 +96,7 @@ export function refundViewOf(refund: Refund): RefundView {
     currency,
     reason,
     usesCredit,
+    madeElsewhere,
     reference: referenceOf(refund),
     adjustmentId: refund.adjustmentId ?? null,
     error: refund.error ?? null,

@@ -1,4 +1,4 @@
-import type { Refunding, RefundResolving, RefundView } from '../../api/refunds.ts';
+import type { InvoiceView, Refunding, RefundResolving, RefundView } from '../../api/refunds.ts';
 import { amountOf, isPositive } from '../../base/amount.ts';
 import { sameData } from '../../base/collections.ts';
 import { digest } from '../../base/digest.ts';
@@ -6,18 +6,22 @@ import { quoted } from '../../base/input/schema.ts';
 import { Refusal } from '../../base/refusal.ts';
 import { useCreditFor } from '../metering/correct/credit.ts';
 import type { BillingPorts } from '../ports.ts';
+import { isResale } from '../subscriptions/agreements.ts';
 import { getSubscription } from '../subscriptions/listing.ts';
+import type { Subscription } from '../subscriptions/subscription.ts';
 import { type InvoicePorts, invoicesOf, smallestUnitOf } from './invoices.ts';
 import { changeRefund, type Refund, refundKey, refundViewOf } from './refund.ts';
 
-/** A refund for one of these is no repayment of usage that was billed wrongly. */
-const GOODWILL: readonly Refunding['reason'][] = [
-  'ALTERNATIVE_PROCUREMENT_CHANNEL',
-  'UNINTENDED_RENEWAL',
-  'BUYER_DISSATISFACTION',
-];
+/** A refund for one of these repays usage that was billed wrongly. */
+const FOR_USAGE: readonly Refunding['reason'][] = ['INCORRECT_METERING', 'TEST_ENVIRONMENT_CHARGES'];
 
-type Wish = Pick<Refund, 'id' | 'subscriptionId' | 'invoiceId' | 'amount' | 'reason' | 'usesCredit'>;
+/** ISO 4217's code for it. */
+const NO_CURRENCY = 'XXX';
+
+type Wish = Pick<
+  Refund,
+  'id' | 'subscriptionId' | 'invoiceId' | 'amount' | 'reason' | 'usesCredit' | 'madeElsewhere'
+>;
 
 /** Stores the refund, for the schedule to make. */
 export async function requestRefund(
@@ -33,22 +37,23 @@ export async function requestRefund(
     amount,
     reason,
     note,
-    usesCredit = !GOODWILL.includes(reason),
+    usesCredit = FOR_USAGE.includes(reason),
+    madeElsewhere = false,
   } = request;
-  const wish: Wish = { id, subscriptionId, invoiceId, amount, reason, usesCredit };
+  const wish: Wish = { id, subscriptionId, invoiceId, amount, reason, usesCredit, madeElsewhere };
   const stored = async (): Promise<Refund | undefined> => (await table.get<Refund>(refundKey(id)))?.data;
 
   let refund = await stored();
   if (!refund) {
     // A repeat that ran beside this one may be what has used up the invoice.
-    const terms = await checked(ports, wish).catch(
+    const terms = await (madeElsewhere ? noted : checked)(ports, wish).catch(
       async (error: unknown) => (await stored()) ?? Promise.reject(error),
     );
     const requested = { by, note, at: clock.now() };
     const fresh: Refund = {
       ...terms,
       ...wish,
-      status: 'queued',
+
       token: digest([chance.token(16)], 32),
       attempts: 0,
       requested,
@@ -61,6 +66,7 @@ export async function requestRefund(
       `The id ${quoted(id)} was used for another refund. Give this one an id of its own.`,
     );
 
+  if (madeElsewhere) await takeCredit(ports, refund);
   // Now, since later usage would be set against the credit. The schedule makes sure of it before it asks AWS.
   if (refund.status === 'queued')
     await takeCredit(ports, refund).catch((error: unknown) =>
@@ -71,16 +77,51 @@ export async function requestRefund(
 
 export async function takeCredit(ports: BillingPorts, refund: Refund): Promise<void> {
   if (!refund.usesCredit) return;
-  await useCreditFor(ports, await getSubscription(ports, refund.subscriptionId), {
-    ...refund,
-    rounding: smallestUnitOf(refund.currency),
-  });
+  const { id, subscriptionId, amount, currency, requested } = refund;
+  const repayment = {
+    unspent: amountOf(amount),
+    currency,
+    at: requested.at,
+    rounding: smallestUnitOf(currency),
+  };
+  await useCreditFor(ports, await getSubscription(ports, subscriptionId), id, repayment);
 }
 
-async function checked(
+type Terms = Pick<Refund, 'agreementId' | 'currency' | 'status' | 'reported'>;
+
+/** The invoice of a resale cannot be read, and the price of its credit is unknown, so any currency serves. */
+async function noted(ports: InvoicePorts, { subscriptionId, invoiceId }: Wish): Promise<Terms> {
+  const subscription = await getSubscription(ports, subscriptionId);
+  const resale = subscription.purchases.findLast(({ agreementId }) =>
+    isResale(subscription.agreements(agreementId)),
+  );
+  const invoice = await findInvoice(ports, subscription, invoiceId);
+  const agreementId = (invoice ?? resale)?.agreementId;
+  if (!agreementId) throw noInvoice(subscriptionId, invoiceId);
+  return {
+    agreementId,
+    currency: invoice?.currency ?? NO_CURRENCY,
+    status: 'completed',
+    reported: 'completed',
+  };
+}
+
+async function findInvoice(
   ports: InvoicePorts,
-  { subscriptionId, invoiceId, amount }: Wish,
-): Promise<Pick<Refund, 'agreementId' | 'currency'>> {
+  subscription: Subscription,
+  wanted: string,
+): Promise<InvoiceView | undefined> {
+  return (await invoicesOf(ports, subscription)).find(({ id, type }) => id === wanted && type === 'invoice');
+}
+
+function noInvoice(subscriptionId: string, invoiceId: string): Refusal {
+  return new Refusal(
+    'invoice_not_found',
+    `${subscriptionId} has no invoice ${quoted(invoiceId)}. AWS invoices usage in the next month, and only the reseller can refund a resale.`,
+  );
+}
+
+async function checked(ports: InvoicePorts, { subscriptionId, invoiceId, amount }: Wish): Promise<Terms> {
   const { maxAmount } = ports.config.refunds ?? {};
   if (maxAmount === undefined)
     throw new Refusal(
@@ -92,13 +133,8 @@ async function checked(
   if (wanted.gt(amountOf(String(maxAmount))))
     throw new Refusal('refund_too_large', `${amount} is above refunds.maxAmount, which is ${maxAmount}.`);
 
-  const invoices = await invoicesOf(ports, await getSubscription(ports, subscriptionId));
-  const invoice = invoices.find(({ id, type }) => id === invoiceId && type === 'invoice');
-  if (!invoice)
-    throw new Refusal(
-      'invoice_not_found',
-      `${subscriptionId} has no invoice ${quoted(invoiceId)}. AWS invoices usage in the next month, and only the reseller can refund a resale.`,
-    );
+  const invoice = await findInvoice(ports, await getSubscription(ports, subscriptionId), invoiceId);
+  if (!invoice) throw noInvoice(subscriptionId, invoiceId);
   const { agreementId, currency, refundable } = invoice;
   if (!wanted.divisible(smallestUnitOf(currency)))
     throw new Refusal(
@@ -110,7 +146,7 @@ async function checked(
       'refund_too_large',
       `Only ${refundable} ${currency} of invoice ${invoiceId} can still be refunded.`,
     );
-  return { agreementId, currency };
+  return { agreementId, currency, status: 'queued' };
 }
 
 /** A person has looked at AWS's own list. Neither answer has anything sent again. */

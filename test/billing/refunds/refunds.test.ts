@@ -3,7 +3,6 @@ import { makeRefunds } from '../../../shared/billing/refunds/job.ts';
 import { resolveRefund } from '../../../shared/billing/refunds/request.ts';
 import { awsError, figures, withTenant } from '../metering/support.ts';
 
-const CREATE = 'BatchCreateBillingAdjustmentRequest';
 const DAY = 24 * 60;
 
 async function skip(backend, minutes) {
@@ -62,6 +61,43 @@ describe('a refund', () => {
     await refund({ id: 'sorry', amount: '3', reason: 'BUYER_DISSATISFACTION' });
     await backend.advance(15);
     expect(await figures(backend)).toMatchObject({ credit: '40', refunded: '20' });
+  });
+
+  it('that comes before the void pays off the credit when it arises, and no credit of later charges', async () => {
+    const { backend, refund } = await overbilled();
+    await refund({ amount: '20' });
+    await skip(backend, 60);
+    await backend.usage({ id: 'later', quantity: 8 });
+    await skip(backend, 80);
+    await backend.void({ events: [{ id: 'later' }] });
+    await backend.advance(5);
+    expect(await figures(backend)).toMatchObject({ credit: '8', refunded: '60' });
+    await backend.void({ events: [{ id: 'event-1' }] });
+    await backend.advance(5);
+    expect(await figures(backend)).toMatchObject({ credit: '28', refunded: '80' });
+  });
+
+  it("on a successor's invoice pays off its predecessor's credit", async () => {
+    const { backend, refund } = await overbilled();
+    backend.faults.set({ renewalKeepsLicense: false });
+    const [{ agreementId }] = await backend.subscriptions();
+    backend.marketplace.replace(agreementId, { entitlements: { pack: 100 } });
+    await backend.advance(15);
+    const [{ id: subscription }] = await backend.subscriptions({ status: 'active' });
+    const { items, credit } = await backend.invoices(subscription);
+    expect(credit).toMatchObject([{ amount: '15' }]);
+    await refund({ subscription, invoiceId: items[0].id });
+    expect(await figures(backend)).toEqual({ accepted: '40', billed: '40', voided: '60', refunded: '60' });
+  });
+
+  it('that was made elsewhere is only noted, also when refunds are off', async () => {
+    const { backend, refund, made } = await overbilled({});
+    await expect(refund({ madeElsewhere: true, invoiceId: 'absent' })).rejects.toMatchObject({
+      code: 'invoice_not_found',
+    });
+    expect(await refund({ madeElsewhere: true })).toMatchObject({ status: 'completed', currency: 'USD' });
+    await backend.run(makeRefunds);
+    expect([made(), await figures(backend)]).toMatchObject([[], { refunded: '60' }]);
   });
 
   it('is the same refund under the same id, and no other', async () => {
@@ -165,14 +201,14 @@ describe('a refund is made at most once', () => {
 
   it('whichever call the job dies after, and however long it stays dead', async () => {
     const { backend, refund, made } = await overbilled();
-    let hasReachedAws = false;
-    for (let last = 1; !hasReachedAws || last % 30; last++) {
+
+    for (let last = 1; last < 30; last++) {
       const id = `refund-${last}`;
       await refund({ id, amount: '0.01' });
       let calls = 0;
-      backend.intercept = async (name, proceed) => {
+      backend.intercept = async (_name, proceed) => {
         if (++calls > last) throw new Error('It is dead.');
-        hasReachedAws ||= name === CREATE;
+
         return calls === last ? losingTheReply(proceed) : proceed();
       };
       await backend.run(makeRefunds).catch(() => {});

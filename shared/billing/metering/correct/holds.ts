@@ -82,7 +82,7 @@ async function stillOpen(table: Table, holds: readonly Hold[]): Promise<Hold[]> 
   return holds.filter(({ id }) => releases.every(({ data }) => data.hold.id !== id));
 }
 
-/** An hour that is released is billed, and never held again. */
+/** What is released is billed, and never held again. */
 export async function releaseHold(
   ports: CorrectionPorts,
   id: string,
@@ -115,7 +115,7 @@ async function releaseHour(
     const ledger = await Ledger.read(ports, subscription, 'preview');
     const hold = ledger.state.holds.find((open) => open.id === id);
     if (!hold) return undefined;
-    const { dimension, hour, cause } = hold;
+    const { dimension, hour, cause, releases } = hold;
     if (hour === undefined)
       throw new Refusal('not_releasable', `This usage is held as ${cause}. ${MENDS[cause]}`);
     release = { hold, signature };
@@ -124,7 +124,7 @@ async function releaseHour(
       markerFor(
         chance,
         subscriptionId,
-        { kind: 'released', dimension, hour, signature },
+        { kind: 'released', dimension, hour, signature, releases },
         { at: signature.at, urgent: true },
       ),
     );

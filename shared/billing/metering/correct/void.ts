@@ -10,17 +10,26 @@ import type { Signature } from '../../../base/signature.ts';
 import { HOUR } from '../../../base/time.ts';
 import { dimensionOf, productByCode } from '../../products.ts';
 import { getSubscription, getSubscriptionsOf } from '../../subscriptions/listing.ts';
-import { type EventIdentity, type EventTest, partitionOf } from '../events/event.ts';
+import type { Subscription } from '../../subscriptions/subscription.ts';
+import { type EventIdentity, type EventTest, partitionOf, type ShardRef } from '../events/event.ts';
 import { locateEvents } from '../events/receipts.ts';
 import { readAsItStands } from '../ledger/current.ts';
 import { journalKey, type Ledger } from '../ledger/ledger.ts';
 import { markerFor, type VoidRange } from '../ledger/markers.ts';
 import { Refresh } from '../ledger/refresh.ts';
 import { type Priced, priced, worthOf } from '../ledger/worth.ts';
-import { hourKeyOf } from '../owed/usage.ts';
+import { hourKeyOf, rulesOf } from '../owed/usage.ts';
 import { type CorrectionPorts, promptSeal } from './prompt.ts';
 import { continueVoiding, selectRange, TIME_FOR_AN_HOUR } from './void-range.ts';
-import { Findings, findSelected, type Selection, stopSending, writeVoids } from './voiding.ts';
+import {
+  Findings,
+  findSelected,
+  firstVoidableHour,
+  type Selection,
+  stopSending,
+  tooOld,
+  writeVoids,
+} from './voiding.ts';
 
 const SHARDS_AT_ONCE = 16;
 
@@ -64,7 +73,7 @@ async function voidByIds(
 
   const selections = await pMap(
     byShard.values(),
-    async (places): Promise<Selection> => {
+    async (places): Promise<Selection & { readonly digests: ReadonlySet<string> }> => {
       const [{ shard }] = places as [(typeof places)[number]];
       const digests = new Set(places.map(({ digest }) => digest));
       const selection: Selection = {
@@ -74,24 +83,27 @@ async function voidByIds(
         includes: ({ digest }) => digests.has(digest),
       };
       await findSelected(ports, selection, shard, (event) => {
+        const firstHour = firstVoidableHour(ports, event.rules);
+        if (!event.voided && shard.hour < firstHour) throw tooOld(`${quoted(event.id)} is dated`, firstHour);
         findings.add(event, shard);
         if (event.voided) voidedBefore.add(event.digest);
       });
-      // An event whose request is still under way is not found yet, and is voided all the same.
-      if (!dryRun)
-        await writeVoids(
-          ports,
-          selection,
-          shard,
-          [...digests].filter((digest) => !voidedBefore.has(digest)),
-          signature,
-        );
-      return selection;
+      return { ...selection, digests };
     },
     { concurrency: SHARDS_AT_ONCE },
   );
 
   if (!dryRun) {
+    // An event whose request is still under way is not found yet, and is voided all the same.
+    const write = ({ digests, ...selection }: (typeof selections)[number]): Promise<void> =>
+      writeVoids(
+        ports,
+        selection,
+        selection.shards[0] as ShardRef,
+        [...digests].filter((digest) => !voidedBefore.has(digest)),
+        signature,
+      );
+    await pMap(selections, write, { concurrency: SHARDS_AT_ONCE });
     const subscriptions = distinct(selections.map(({ subscription }) => subscription));
     await pMap(subscriptions, (subscription) => stopSending(ports, subscription), {
       concurrency: SHARDS_AT_ONCE,
@@ -125,6 +137,7 @@ async function voidByRange(
 ): Promise<VoidView> {
   const { table, chance, config } = ports;
   const subscriptions = await getSubscriptionsOf(ports, range.customer);
+  for (const subscription of subscriptions) await refuseExpired(ports, subscription, range);
   const findings = new Findings();
   // Whatever this request itself finds has been accepted so far, whichever clock stamped it.
   const soFar = Number.MAX_SAFE_INTEGER;
@@ -166,6 +179,18 @@ async function voidByRange(
       `dimension ${quoted(range.dimension)} is not one of this customer's product, and has no events in that time.`,
     );
   return { dryRun, complete, ...findings.view, worth };
+}
+
+async function refuseExpired(
+  ports: CorrectionPorts,
+  subscription: Subscription,
+  range: VoidRange,
+): Promise<void> {
+  const dimension = dimensionOf(productByCode(ports.config, subscription.productCode), range.dimension);
+  const firstHour = firstVoidableHour(ports, dimension && rulesOf(dimension));
+  if (range.from >= firstHour) return;
+  const expired = await selectRange(ports, subscription, { ...range, to: Math.min(range.to, firstHour) });
+  if (expired.length > 0) throw tooOld('The range holds usage from', firstHour);
 }
 
 /** What is owed, less what would be. So it allows for contracts, trials and peaks. Null if time runs out. */

@@ -1,8 +1,9 @@
 import type { VoidView } from '../../../api/voids.ts';
 import { distinct } from '../../../base/collections.ts';
 import { type Micros, sum, toDecimal, toMicros } from '../../../base/quantity.ts';
+import { Refusal } from '../../../base/refusal.ts';
 import type { Signature } from '../../../base/signature.ts';
-import { DAY } from '../../../base/time.ts';
+import { DAY, HOUR, hourOf, isoTime } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { readHoldingsOf } from '../../subscriptions/store.ts';
 import type { Subscription } from '../../subscriptions/subscription.ts';
@@ -12,9 +13,11 @@ import { voidItemsOf } from '../events/voids.ts';
 import { dueOf } from '../ledger/calendar.ts';
 import { markerFor } from '../ledger/markers.ts';
 import { streamNameOf } from '../ledger/state.ts';
+import { periodOf, type Rules } from '../owed/usage.ts';
 
 /** A void must outlast its events, even if retention has been shortened since they came. */
 const KEPT_FOR = 3700 * DAY;
+const LARGEST_SHOWN = 5;
 
 /** Some events of one hour. */
 export interface Selection {
@@ -27,12 +30,14 @@ export interface Selection {
 /** What a void has found so far. */
 export class Findings {
   alreadyVoided = 0;
+  private largest: StoredEvent[] = [];
   private readonly totals = new Map<
     string,
     { subscription: string; dimension: string; events: number; quantity: Micros }
   >();
 
-  add({ dimension, quantity, voided }: StoredEvent, { subscriptionId }: ShardRef): void {
+  add(event: StoredEvent, { subscriptionId }: ShardRef): void {
+    const { dimension, quantity, voided } = event;
     if (voided) {
       this.alreadyVoided++;
       return;
@@ -47,18 +52,41 @@ export class Findings {
     total.events++;
     total.quantity += toMicros(quantity);
     this.totals.set(name, total);
+    if (Number(quantity) > Number(this.largest[LARGEST_SHOWN - 1]?.quantity ?? -1))
+      this.largest = [...this.largest, event]
+        .sort((a, b) => Number(b.quantity) - Number(a.quantity))
+        .slice(0, LARGEST_SHOWN);
   }
 
-  get view(): Pick<VoidView, 'events' | 'alreadyVoided' | 'quantity' | 'totals'> {
+  get view(): Pick<VoidView, 'events' | 'alreadyVoided' | 'quantity' | 'totals' | 'largest'> {
     const totals = [...this.totals.values()];
     const isOneUnit = distinct(totals.map(({ dimension }) => dimension)).length <= 1;
     return {
       events: totals.reduce((count, { events }) => count + events, 0),
       alreadyVoided: this.alreadyVoided,
+      largest: this.largest.map(({ id, source, quantity, time }) => ({
+        id,
+        source,
+        quantity,
+        timestamp: isoTime(time),
+      })),
       quantity: isOneUnit ? toDecimal(sum(totals.map(({ quantity }) => quantity))) : null,
       totals: totals.map((total) => ({ ...total, quantity: toDecimal(total.quantity) })),
     };
   }
+}
+
+/** The first hour that can still be worked out again. That takes all of its events and, to count keys, of its period. */
+export function firstVoidableHour({ config, clock }: BillingPorts, rules: Rules | undefined): number {
+  const oldest = hourOf(clock.now() - config.eventRetentionDays * DAY);
+  return rules?.aggregate === 'unique' ? periodOf(rules, oldest).until : oldest + HOUR;
+}
+
+export function tooOld(what: string, firstHour: number): Refusal {
+  return new Refusal(
+    'events_expired',
+    `${what} before ${isoTime(firstHour)}. Events of that time may have expired, so its bill cannot be worked out again. Nothing was voided. Refund that usage instead.`,
+  );
 }
 
 /** Gives the digests of the selected events that are not voided yet, or undefined if the shard holds none at all. */

@@ -1,8 +1,10 @@
+import { ZERO } from '../../../base/amount.ts';
 import type { Item } from '../../../base/store/table.ts';
 import { HOUR } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { readHoldingsOf } from '../../subscriptions/store.ts';
 import type { Subscription } from '../../subscriptions/subscription.ts';
+import { spendRefunds } from './credit.ts';
 import { Ledger, type Owner } from './ledger.ts';
 import { type Line, type Lot, withStatuses } from './line.ts';
 import { type Marker, readMarkers, subscriptionIdOf, withSiblingMarkers } from './markers.ts';
@@ -34,7 +36,12 @@ export async function readCurrent(
   await days.loadFrom(changedFrom);
   for (const line of releases.length > 0 ? days.lines.values() : []) {
     const release = releases.find((it) => it.hour === line.hour && streamNameOf(it) === streamNameOf(line));
-    if (release && !line.released) days.setLine({ ...line, released: release.signature });
+    const count = (release?.releases ?? 0) + 1;
+    if (release && count > (line.release?.count ?? 0))
+      days.setLine({
+        ...line,
+        release: { signature: release.signature, owed: line.shares.owed ?? ZERO, count },
+      });
   }
 
   const refresh = new Refresh(ports, ledger);
@@ -71,6 +78,7 @@ export async function readAsItStands(
     ({ status, reason }, { hour }) =>
       hour >= from && hour < to && status !== 'billed' && reason !== 'written_off',
   );
+  spendRefunds(current.ledger);
   return current;
 }
 

@@ -17,23 +17,22 @@ export interface HeldPart {
   readonly limit?: Amount;
 }
 
-/** The limit that an hour is above, if any. Limits are today's, so raising one lifts its holds. */
+/**
+ * The limit that an hour is above, if any. Limits are today's, so raising one lifts its holds. A release covers what
+ * the person saw, and as much again as the limit allows.
+ */
 export function limitOn(
   product: Product | undefined,
-  {
-    dimension,
-    shares: { owed = ZERO },
-    usual,
-    released,
-    settledAs,
-  }: Charge & Pick<Line, 'released' | 'settledAs'>,
+  line: Charge & Pick<Line, 'release' | 'settledAs'>,
 ): { cause: HoldCause; limit: Amount } | undefined {
-  if (released || settledAs !== undefined) return undefined;
+  const { dimension, shares, usual, release, settledAs } = line;
+  if (settledAs !== undefined) return undefined;
   const { holdAbove } = dimensionOf(product, dimension) ?? {};
   const fixed = holdAbove === undefined ? undefined : amountOf(settingOf(holdAbove));
   const relative = product?.holdSpikes === undefined ? undefined : usual?.mul(settingOf(product.holdSpikes));
-  if (fixed && owed.gt(fixed) && !relative?.lt(fixed)) return { cause: 'over_limit', limit: fixed };
-  return relative && owed.gt(relative) ? { cause: 'spike', limit: relative } : undefined;
+  const isFixed = fixed && !relative?.lt(fixed);
+  const limit = (isFixed ? fixed : relative)?.add(release?.owed ?? ZERO);
+  return limit && shares.owed?.gt(limit) ? { cause: isFixed ? 'over_limit' : 'spike', limit } : undefined;
 }
 
 /** What of a line must wait, and why. */
@@ -68,13 +67,12 @@ export function heldPartsOf(
 }
 
 /** Each hour above a limit is a hold of its own, since each is released by itself. */
-export function holdIdOf({
-  subscriptionId,
-  dimension,
-  hour,
-  cause,
-}: Pick<Hold, 'subscriptionId' | 'dimension' | 'hour' | 'cause'>): string {
-  return `${subscriptionId.replace('sub_', 'hold_')}.${dimension}.${hour === undefined ? cause : hour / HOUR}`;
+export function holdIdOf(
+  hold: Pick<Hold, 'subscriptionId' | 'dimension' | 'hour' | 'cause' | 'releases'>,
+): string {
+  const { subscriptionId, dimension, hour, cause, releases } = hold;
+  const name = hour === undefined ? cause : `${hour / HOUR}${releases ? `-${releases}` : ''}`;
+  return `${subscriptionId.replace('sub_', 'hold_')}.${dimension}.${name}`;
 }
 
 export function subscriptionIdOfHold(id: string): string | undefined {

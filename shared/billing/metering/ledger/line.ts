@@ -38,7 +38,8 @@ export interface Line extends Charge {
   readonly returned?: readonly Lot[];
   /** The credit that a record has stated. */
   readonly credited?: Amount;
-  readonly released?: Signature;
+  /** The latest release of its hold, what it owed then, and how many there have been. */
+  readonly release?: { readonly signature: Signature; readonly owed: Amount; readonly count: number };
   /** Format 1 settled it. Its shares stay as they are for as long as they would be worked out as this says. */
   readonly settledAs?: string;
 }

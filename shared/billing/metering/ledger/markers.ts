@@ -45,6 +45,7 @@ export type Cause =
       readonly dimension: string;
       readonly hour: number;
       readonly signature: Signature;
+      readonly releases?: number;
     };
 
 export interface Due {

@@ -1,7 +1,9 @@
 import { sameData } from '../../../base/collections.ts';
 import { dayOf, HOUR } from '../../../base/time.ts';
 import { dimensionOf } from '../../products.ts';
+import type { Level } from '../owed/counters.ts';
 import { type Charge, chargeKeyOf, owedByDay } from '../owed/owed.ts';
+import { rulesOf } from '../owed/usage.ts';
 import { limitOn } from './holds.ts';
 import type { Ledger } from './ledger.ts';
 import type { Line } from './line.ts';
@@ -16,28 +18,36 @@ export function chargesFrom(ledger: Ledger, time: number): Charge[] {
     opening: days.openingOf(from),
     usage: [...days.usage.values()].filter(({ hour }) => hour >= from),
     now: calendar.now,
-    levels: { through: (tenure) => calendar.newestHour(tenure), retired: state.retiredLevels },
+    levels: { through: (tenure) => calendar.newestHour(tenure), changes: state.levelChanges },
     isHeld: (charge) => limitOn(product, { ...days.lines.get(chargeKeyOf(charge)), ...charge }) !== undefined,
   });
 
   const charges: Charge[] = [];
   const usedDays = new Set([...days.usage.values()].map(({ hour }) => dayOf(hour)));
-  let standing: string[] = [];
+  let standing: Level[] = [];
   for (const { day, charges: ofDay, closing } of owed) {
-    standing = Object.values(closing.levels).map(({ dimension }) => dimension);
+    standing = Object.values(closing.levels);
     if (ofDay.length > 0 || standing.length > 0 || days.closings.has(day) || usedDays.has(day))
       days.closings.set(day, closing);
     charges.push(...ofDay);
   }
   // A last hour is held back for a while after it has closed.
   state.levelsFrom = standing.length > 0 ? calendar.closedHour - HOUR : undefined;
-  const retiring = standing
-    .filter((dimension) => dimensionOf(product, dimension)?.aggregate !== 'level')
-    .map((dimension) => ({ dimension, hour: calendar.closedHour + HOUR }))
-    .filter((retired) => !state.retiredLevels.some((known) => sameData(known, retired)));
-  state.retiredLevels = [...state.retiredLevels, ...retiring];
+  noteLevelChanges(ledger, standing);
   state.through = charges.reduce((latest, { hour }) => Math.max(latest, hour + HOUR - 1), state.through);
   return charges;
+}
+
+/** A level can stand for years, so it follows the configuration from the hour in which a seal finds that changed. */
+function noteLevelChanges({ state, product, calendar }: Ledger, standing: readonly Level[]): void {
+  for (const { dimension, rules: pinned } of standing) {
+    const configured = dimensionOf(product, dimension);
+    const rules = configured?.aggregate === 'level' ? rulesOf(configured) : undefined;
+    const change = { dimension, hour: calendar.closedHour + HOUR, rules };
+    if (rules && sameData({ ...rules, per: pinned.per }, pinned)) continue;
+    if (!state.levelChanges.some((known) => sameData(known, change)))
+      state.levelChanges = [...state.levelChanges, change];
+  }
 }
 
 /** Gives each line from that time on what it comes to now. What its records hold stays as it is. */

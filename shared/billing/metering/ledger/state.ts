@@ -1,5 +1,6 @@
 import type { Money } from '../../../api/money.ts';
 import type { HoldCause } from '../../../api/record-states.ts';
+import type { Amount } from '../../../base/amount.ts';
 import type { Decimal } from '../../../base/quantity.ts';
 import { HOUR } from '../../../base/time.ts';
 import type { Counters } from '../owed/counters.ts';
@@ -42,6 +43,8 @@ export interface Hold {
   /** For an hour above a limit: that hour, and the limit in billed units. */
   readonly hour?: number;
   readonly limit?: Decimal;
+  /** How often that hour has been released before. */
+  readonly releases?: number;
   /** In event units. */
   readonly quantity: Decimal;
   readonly worth: Money[];
@@ -52,6 +55,19 @@ export interface Hold {
 /** A suspicious hour needs a person at once. Other holds usually lift by themselves within the hour. */
 export function alarmTimeOf({ hour, since }: Hold): number {
   return hour === undefined ? since + HOUR : since;
+}
+
+/** A refund, as far as it concerns credit. */
+export interface Repayment {
+  readonly subscriptionId: string;
+  readonly at: number;
+  readonly currency: string;
+  /** The money that has found no credit yet. */
+  readonly unspent: Amount;
+  /** The currency's smallest unit. A refund that is short by less has paid the credit off. */
+  readonly rounding: Amount;
+  /** Those whose credit it has used up. */
+  readonly days: readonly number[];
 }
 
 /** What a ledger keeps besides its days and its records. */
@@ -71,11 +87,11 @@ export interface LedgerState {
   reach: number;
   /** Set while a level stands: hours from then on gain usage without any event. */
   levelsFrom?: number;
-  retiredLevels: LevelSettings['retired'];
+  levelChanges: LevelSettings['changes'];
   /** By dimension and period. A new generation starts the count of distinct keys afresh. */
   keyGenerations: Readonly<Record<string, string>>;
-  /** The days on which each refund used up credit. */
-  refunds: Readonly<Record<string, readonly number[]>>;
+  /** By id, those that pay off credit. */
+  refunds: Readonly<Record<string, Repayment>>;
   /** By subscription that was upgraded, how many records format 1 wrote for each dimension. */
   format1: Readonly<Record<string, Readonly<Record<string, number>>>>;
   /** Format 1 pinned no rules to an event, so these are the ones in force at the upgrade. */
@@ -93,7 +109,7 @@ export function emptyState(accountId: string, productCode: string): LedgerState 
     outline: {},
     through: 0,
     reach: 0,
-    retiredLevels: [],
+    levelChanges: [],
     keyGenerations: {},
     refunds: {},
     format1: {},

@@ -4,7 +4,7 @@ import { HOUR } from '../../../base/time.ts';
 import type { Counters, Level } from './counters.ts';
 import type { History, Placement } from './history.ts';
 import { handoverOf, type Tenure } from './tenures.ts';
-import type { Total } from './usage.ts';
+import type { Rules, Total } from './usage.ts';
 
 /** A total, where it counts. */
 export interface Placed extends Placement {
@@ -14,8 +14,8 @@ export interface Placed extends Placement {
 export interface LevelSettings {
   /** The newest hour of a tenure for which a level that stands is billed. */
   readonly through: (tenure: Tenure) => number;
-  /** From these hours on, these dimensions were no longer configured as levels. */
-  readonly retired: readonly { readonly dimension: string; readonly hour: number }[];
+  /** From these hours on, a level that stands has these rules, in its own unit. Without any, it is no longer a level. */
+  readonly changes: readonly { readonly dimension: string; readonly hour: number; readonly rules?: Rules }[];
 }
 
 /**
@@ -36,13 +36,15 @@ export function standingLevels(
   );
   const nameOf = ({ chain, dimension }: Level): string => `${chain} ${dimension}`;
   for (const level of Object.values(levels)) {
-    const isRetired = settings.retired.some(
+    const changes = settings.changes.filter(
       (it) => it.dimension === level.dimension && level.time < it.hour && it.hour <= hour,
     );
     const isOver = history.tenures.every(
       ({ chain, closesAt }) => chain !== level.chain || closesAt + HOUR < hour,
     );
-    if (isRetired || isOver) delete levels[nameOf(level)];
+    const rules = changes.at(-1)?.rules;
+    if (isOver || changes.some((change) => !change.rules)) delete levels[nameOf(level)];
+    else if (rules) levels[nameOf(level)] = { ...level, rules: { ...rules, per: level.rules.per } };
   }
 
   const standing: Placed[] = [];

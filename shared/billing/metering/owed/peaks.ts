@@ -19,7 +19,9 @@ function periodNameOf({ stretch, hour }: Placement, dimension: string, rules: Ru
   const { tenure, phase } = stretch;
   const { aggregate, period = 'hour' } = rules;
   const owner = period === 'hour' ? tenure.subscription.id : tenure.chain;
-  return [owner, dimension, aggregate, period, periodOf(rules, hour).from, phase === 'outside'].join(' ');
+  // A level's peak is a peak too, so a change from one to the other bills no seat twice.
+  const measure = aggregate === 'level' ? 'max' : aggregate;
+  return [owner, dimension, measure, period, periodOf(rules, hour).from, phase === 'outside'].join(' ');
 }
 
 export function peakSoFar(

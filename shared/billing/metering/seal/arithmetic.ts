@@ -81,6 +81,6 @@ function takeOf(line: Line, subscriptionId: string, bill: Bill | undefined): Tak
     per: line.per,
     subscriptionId: line.subscriptionId === subscriptionId ? undefined : line.subscriptionId,
     sources: line.sources,
-    released: line.released,
+    released: line.release?.signature,
   };
 }

@@ -17,11 +17,13 @@ export function stateCredits(drafts: Drafts, entries: readonly Entry[]): void {
 }
 
 /** Sets usage against credits, the oldest of each first. What AWS took for one hour then pays for another. */
-export function useCredits(entries: readonly Entry[], debtors: readonly Entry[]): void {
+export function useCredits(entries: readonly Entry[], ready: readonly Entry[]): void {
+  let debtors = ready;
   for (const creditor of entries.filter(({ position }) => isPositive(position.credit))) {
+    debtors = debtors.filter(({ billable }) => isPositive(billable));
     for (const debtor of debtors) {
       const amount = smaller(creditor.position.credit, debtor.billable);
-      if (!isPositive(amount)) continue;
+      if (!isPositive(amount)) break;
       const { kept, removed } = withoutCredit(creditor.line, creditor.position, amount);
       creditor.update({ lots: kept });
       debtor.update({

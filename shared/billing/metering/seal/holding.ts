@@ -19,11 +19,12 @@ export interface SealPorts extends BillingPorts {
 export function holdsOf({ history, calendar, state }: Ledger, { held }: Plan): Hold[] {
   const named = held.map((part) => {
     const {
-      line: { subscriptionId, dimension, hour },
+      line: { subscriptionId, dimension, hour, release },
       cause,
       limit,
     } = part;
-    const ref = { subscriptionId, dimension, cause, hour: limit && hour, limit: limit && decimalOf(limit) };
+    const ofHour = limit && { hour, limit: decimalOf(limit), releases: release?.count };
+    const ref = { subscriptionId, dimension, cause, ...ofHour };
     return { ...part, ref, id: holdIdOf(ref) };
   });
   return [...groupBy(named, ({ id }) => id)].flatMap(([id, parts]) => {

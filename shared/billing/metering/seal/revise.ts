@@ -3,6 +3,7 @@ import { isPositive, larger, ZERO } from '../../../base/amount.ts';
 import { groupBy, sameData } from '../../../base/collections.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { identityOf } from '../../subscriptions/identity.ts';
+import { spendRefunds } from '../ledger/credit.ts';
 import { noteStatuses, readStatuses } from '../ledger/current.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import { amountIn, type Line, type Lot, positionOf, tenureOf } from '../ledger/line.ts';
@@ -30,6 +31,8 @@ export async function reviseRecords(
   await days.load(resolved.flatMap((record) => record.days ?? []));
   noteStatuses(ledger, resolved);
   const pending = await readStatuses(ports, ledger, ({ status }) => status === 'pending');
+
+  spendRefunds(ledger);
 
   const unwanted = unwantedRecords(ledger, [...days.lines.values()].filter(isRead));
   const doubted = [...days.lines.values()].flatMap((line) =>
