@@ -61,7 +61,9 @@ function termsToRead(
         dueAt: notFoundAt === undefined ? 0 : notFoundAt + Math.min(notFoundAt - from, DAY),
       };
     }
-    if (until <= now) return [];
+    // A contract is read once more after its end, in case the word of a late amendment was lost.
+    const lastAskedAt = Math.max(terms.at, agreement.notFoundAt ?? 0);
+    if (until <= now) return terms.grants && lastAskedAt < until ? { agreementId, dueAt: until } : [];
     // A public offer prices a new dimension at once, and until that is read its usage shows as unbillable.
     const isDoubtful = metered.some((key) => !terms.pricedDimensions.includes(key));
     return { agreementId, dueAt: terms.at + (isDoubtful ? DOUBTFUL_TERMS_STAY_FRESH : TERMS_STAY_FRESH) };
