@@ -1,38 +1,51 @@
 import { chunks } from '../../shared/base/collections.ts';
-import { sizeOf } from '../support/memory-dynamo.ts';
+import { DAY } from '../../shared/base/time.ts';
+import { alarmCount } from './alarms.ts';
 import { accept, eventFor } from './ingest.ts';
 import { ASSUMED, PRICES } from './prices.ts';
-import { heading, line } from './rows.ts';
+import { atMost, heading, line, row } from './rows.ts';
 import { sellerWith, times } from './seller.ts';
+import { billedBytesOf, storedIn, sumOf } from './stored.ts';
 
 const DAYS_A_MONTH = 30;
 const BUSY_HOURS = 12;
 const SAMPLE = 50;
 const GB = 2 ** 30;
 const DIMENSIONS = ['requests', 'storage_gb', 'jobs'];
+const LARGE = { customers: 10_000, eventsAnHour: 100, batch: 100 };
+/** A target is in dollars for a million events. */
 const SELLERS = {
   Small: { customers: 20, eventsAnHour: 20, batch: 1 },
   Medium: { customers: 500, eventsAnHour: 50, batch: 10 },
-  Large: { customers: 10_000, eventsAnHour: 100, batch: 100 },
+  Large: { ...LARGE, target: 3.2 },
+  'Large, ids kept 45 days': { ...LARGE, idRetentionDays: 45, target: 2 },
+  'Large, ids kept 45 days, no zeros': { ...LARGE, idRetentionDays: 45, reportIdleHours: false, target: 2 },
 };
 const MARKETPLACE_CALLS = ['BatchMeterUsage', 'SearchAgreements', 'GetAgreementTerms', 'GetEntitlements'];
 
 const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 
-function countersOf(dynamo) {
-  const indexed = [...dynamo.lanes.values()].flatMap(({ rows }) => [...rows.values()]);
-  const stored = [...dynamo.items(), ...indexed];
-  const bytes = stored.reduce((sum, item) => sum + sizeOf(item) + ASSUMED.overheadBytesAnItem, 0);
+/** `bytes` is what has built up if every day stores the same, each item staying until its own expiry. */
+function countersOf(dynamo, dayStart) {
+  const daysKept = ({ ttl }) =>
+    Math.min(ASSUMED.daysInUse, ttl ? Math.max(0, Math.floor((ttl.N * 1000 - dayStart) / DAY)) : Infinity);
+  const bytes = sumOf(storedIn(dynamo), (item) => billedBytesOf(item) * daysKept(item));
   return { storeCalls: dynamo.calls, writeUnits: dynamo.writeUnits, readUnits: dynamo.readUnits, bytes };
 }
 
 /** Runs a whole day, schedules and all, and counts what it asks of AWS. */
-async function countDay({ customers: count, eventsAnHour, batch }) {
+async function countDay({ customers: count, eventsAnHour, batch, idRetentionDays, reportIdleHours = true }) {
   const dimensions = Object.fromEntries(DIMENSIONS.map((name) => [name, {}]));
-  const { backend, customers } = await sellerWith(count, { dimensions, reportIdleHours: true });
+  const { backend, customers } = await sellerWith(
+    count,
+    { dimensions, reportIdleHours },
+    idRetentionDays && { idRetentionDays },
+  );
   await backend.advance(180);
-  const before = countersOf(backend.dynamo);
+  const dayStart = backend.clock.now();
+  const before = countersOf(backend.dynamo, dayStart);
+  let metricHours = 0;
   const day = { requests: 0, invocations: 0, messages: 0, marketplaceCalls: 0 };
   backend.intercept = (name, proceed, input) => {
     if (name === 'SendMessageBatch') day.messages += input.length;
@@ -45,6 +58,7 @@ async function countDay({ customers: count, eventsAnHour, batch }) {
     return run(useCase);
   };
   for (let hour = 0; hour < 24; hour++) {
+    backend.counts = {};
     for (const customer of hour < BUSY_HOURS ? customers : []) {
       const events = times(eventsAnHour, (index) =>
         eventFor(customer, DIMENSIONS[index % DIMENSIONS.length]),
@@ -55,9 +69,11 @@ async function countDay({ customers: count, eventsAnHour, batch }) {
       }
     }
     await backend.advance(60);
+    // CloudWatch charges for a metric only in the hours when it has data.
+    metricHours += Object.keys(backend.counts).length;
   }
-  const store = mapValues(countersOf(backend.dynamo), (value, key) => value - before[key]);
-  return { ...day, ...store, retentionDays: backend.config.eventRetentionDays };
+  const store = mapValues(countersOf(backend.dynamo, dayStart), (value, key) => value - before[key]);
+  return { ...day, ...store, metrics: metricHours / 24 };
 }
 
 /** What a sample adds to a deployment with no customers grows with their number. */
@@ -72,7 +88,8 @@ async function countMonth(seller, empty) {
     ...mapValues(scaled, (value) => value * DAYS_A_MONTH),
     customers: seller.customers,
     events: seller.customers * seller.eventsAnHour * BUSY_HOURS * DAYS_A_MONTH,
-    storedGb: (scaled.bytes * day.retentionDays) / GB,
+    storedGb: scaled.bytes / GB,
+    metrics: day.metrics,
   };
 }
 
@@ -94,16 +111,21 @@ function dollarsOf(month) {
     SQS: (3 * month.messages + ASSUMED.pollsADay * DAYS_A_MONTH) * PRICES.queueRequest,
     Logs: logGb * (PRICES.logGb + ASSUMED.logMonths * PRICES.logGbMonth),
     'Metrics, alarms, dashboard':
-      ASSUMED.metrics * PRICES.metricMonth + ASSUMED.alarms * PRICES.alarmMonth + PRICES.dashboardMonth,
+      month.metrics * PRICES.metricMonth + alarmCount * PRICES.alarmMonth + PRICES.dashboardMonth,
   };
   return { ...parts, Total: Object.values(parts).reduce((sum, part) => sum + part) };
 }
 
-export async function costTable() {
+/** Gives the rows that have a target, and the table of each seller's month. */
+export async function monthlyCost() {
   const empty = await countDay({ customers: 0 });
   const columns = [];
-  for (const seller of Object.values(SELLERS)) {
+  const rows = [];
+  for (const [name, seller] of Object.entries(SELLERS)) {
     const month = await countMonth(seller, empty);
+    const perMillion = (dollarsOf(month).Total * 1e6) / month.events;
+    if (seller.target)
+      rows.push(row(`A million events: ${name.toLowerCase()}`, 'USD', perMillion, seller.target, atMost(1)));
     const counts = {
       Customers: month.customers,
       Events: month.events,
@@ -112,6 +134,8 @@ export async function costTable() {
       'Write units': month.writeUnits,
       'Read units': month.readUnits,
       'GB stored': month.storedGb,
+      'Metrics with data': month.metrics,
+      Alarms: alarmCount,
     };
     columns.push({
       ...mapValues(counts, (count) =>
@@ -122,6 +146,6 @@ export async function costTable() {
       ),
     });
   }
-  const rows = Object.keys(columns[0]).map((name) => line([name, ...columns.map((column) => column[name])]));
-  return [heading(['A month', ...Object.keys(SELLERS)]), ...rows].join('\n');
+  const lines = Object.keys(columns[0]).map((name) => line([name, ...columns.map((column) => column[name])]));
+  return { rows, table: [heading(['A month', ...Object.keys(SELLERS)]), ...lines].join('\n') };
 }

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import pMap from 'p-map';
 import { DynamoTable } from '../../shared/base/store/dynamo-table.ts';
 import { systemChance as chance } from '../../shared/base/system.ts';
+import { voidUsage } from '../../shared/billing/metering/correct/void.ts';
 import { dispatch } from '../../shared/billing/metering/seal/dispatch.ts';
 import { seal } from '../../shared/billing/metering/seal/seal.ts';
 import { send } from '../../shared/billing/metering/send/send.ts';
@@ -10,7 +11,9 @@ import { send } from '../../shared/billing/metering/send/send.ts';
 const USE_CASES = {
   dispatch,
   send,
-  seal: (ports, _timeLeft, requests) => pMap(requests, (request) => seal(ports, request), { concurrency: 5 }),
+  seal: (ports, timeLeft, requests) =>
+    pMap(requests, (request) => seal(ports, request, timeLeft), { concurrency: 5 }),
+  void: (ports, timeLeft, request) => voidUsage(ports, request, 'operator', timeLeft),
 };
 const waiting = new Map();
 let serial = 0;
@@ -27,7 +30,7 @@ function peakMegabytes() {
   return Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) / 1024;
 }
 
-async function run({ useCase, config, now, requests }) {
+async function run({ useCase, config, now, input, timeoutMs }) {
   const clock = { now: () => now, sleep: async () => {} };
   const client = { send: (command) => ask(command.constructor.name)(command.input) };
   const ports = {
@@ -35,15 +38,15 @@ async function run({ useCase, config, now, requests }) {
     clock,
     chance,
     table: new DynamoTable({ client, name: 'table', clock, chance }),
-    log: console,
+    log: { ...console, info() {} },
     metrics: { count() {} },
     sealQueue: { send: ask('sealQueue') },
     batchMeterUsage: ask('batchMeterUsage'),
     bus: { publish: ask('bus') },
   };
   const start = performance.now();
-  await USE_CASES[useCase](ports, () => 280_000, requests);
-  const report = { seconds: (performance.now() - start) / 1000, megabytes: peakMegabytes() };
+  const output = await USE_CASES[useCase](ports, () => timeoutMs - (performance.now() - start), input);
+  const report = { output, seconds: (performance.now() - start) / 1000, megabytes: peakMegabytes() };
   process.send({ report }, () => process.disconnect());
 }
 

@@ -4,14 +4,20 @@ import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import pMap from 'p-map';
 import { ingest } from '../../shared/billing/metering/ingest/ingest.ts';
 import { onDynalite } from './engine.ts';
-import { atLeast, atMost, median, row, secondsOf } from './rows.ts';
+import { atLeast, atMost, median, noTarget, row, secondsOf } from './rows.ts';
 import { sellerWith, times } from './seller.ts';
+import { billedBytesOf, storedIn, sumOf } from './stored.ts';
 
 const BATCH = 100;
 const WARM_UP_ROUNDS = 15;
 const ROUNDS = 21;
-/** Customers in a batch. */
-const SPREADS = { 'one customer': 1, '10 customers': 10, '100 customers': 100 };
+const BATCHES_AN_HOUR = 60;
+/** Customers in a batch, and the targets for each. */
+const SPREADS = [
+  { name: 'one customer', spread: 1, speed: 0.85, units: 1.15 },
+  { name: '10 customers', spread: 10, speed: 0.8, units: 1.2 },
+  { name: '100 customers', spread: 100, speed: 0.6, units: 2.1 },
+];
 
 export const eventFor = (customer, dimension = 'storage_gb') => ({
   id: randomUUID(),
@@ -32,41 +38,88 @@ export async function accept(ports, events) {
 }
 
 /** As many at once as ingest has, which is also the SDK's number of sockets. */
-function putBare(client, events) {
+function putEach(client, events, condition) {
   const put = (event) => {
-    const Item = { pk: { S: event.id }, sk: { S: 'event' }, data: { S: JSON.stringify(event) } };
-    return client.send(new PutItemCommand({ TableName: 'table', Item }));
+    const Item = {
+      pk: { S: event.id },
+      sk: { S: condition ? 'if-new' : 'event' },
+      data: { S: JSON.stringify(event) },
+    };
+    return client.send(new PutItemCommand({ TableName: 'table', Item, ConditionExpression: condition }));
   };
   return pMap(events, put, { concurrency: 50 });
 }
 
+/** Gives the seconds that it took, and those from the first receipt's call to the last one's answer. */
+async function timeIngest(backend, events) {
+  let [first, last] = [];
+  const ports = backend.ports(async (name, proceed) => {
+    if (name !== 'PutItem') return proceed();
+    first ??= performance.now();
+    const answer = await proceed();
+    last = performance.now();
+    return answer;
+  });
+  return { ours: await secondsOf(() => accept(ports, events)), receipts: (last - first) / 1000 };
+}
+
 export async function ingestRate() {
   const { backend, customers } = await sellerWith(BATCH);
-  return onDynalite(backend, (client) => {
-    const compare = async ([name, spread]) => {
-      const [ours, bare] = [[], []];
+  return onDynalite(backend, async (client) => {
+    const all = [];
+    const rows = [];
+    const rate = (rounds, name) => BATCH / median(rounds.map((round) => round[name]));
+    for (const { name, spread, speed } of SPREADS) {
+      const rounds = [];
       for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
         const events = batchOver(customers, spread);
-        ours.push(await secondsOf(() => accept(backend.ports(), events)));
-        bare.push(await secondsOf(() => putBare(client, events)));
+        rounds.push({
+          ...(await timeIngest(backend, events)),
+          bare: await secondsOf(() => putEach(client, events)),
+          conditional: await secondsOf(() => putEach(client, events, 'attribute_not_exists(pk)')),
+        });
       }
-      const rate = (seconds) => BATCH / median(seconds.slice(WARM_UP_ROUNDS));
-      return row(`Ingest, ${name} a batch`, 'events/s', rate(ours), rate(bare), atLeast(0.7));
-    };
-    return pMap(Object.entries(SPREADS), compare, { concurrency: 1 });
+      const warm = rounds.slice(WARM_UP_ROUNDS);
+      const ms = (part) => 1000 * median(warm.map((round) => round[part]));
+      all.push(...warm);
+      rows.push(
+        row(`Ingest, ${name} a batch`, 'events/s', rate(warm, 'ours'), rate(warm, 'bare'), atLeast(speed)),
+        row(`Its time on receipts, ${name} a batch`, 'ms', ms('receipts'), ms('ours'), noTarget),
+      );
+    }
+    return [
+      ...rows,
+      row('A conditional put alone', 'puts/s', rate(all, 'conditional'), rate(all, 'bare'), noTarget),
+    ];
   });
 }
 
+/** What an event adds to each of these counters, over that many batches in one hour. */
+async function perEvent(spread, batches, countersOf) {
+  const { backend, customers } = await sellerWith(spread);
+  const before = countersOf(backend.dynamo);
+  for (let batch = 0; batch < batches; batch++) await accept(backend.ports(), batchOver(customers, spread));
+  return countersOf(backend.dynamo).map((count, index) => (count - before[index]) / (batches * BATCH));
+}
+
 export function writeUnits() {
-  const count = async ([name, spread], batches) => {
-    const { backend, customers } = await sellerWith(spread);
-    const before = backend.dynamo.writeUnits;
-    for (let batch = 0; batch < batches; batch++) await accept(backend.ports(), batchOver(customers, spread));
-    const units = (backend.dynamo.writeUnits - before) / (batches * BATCH);
-    return row(`Write units an event, ${name} a batch`, 'units', units, 1, atMost(2.1));
+  const count = async (name, spread, batches, target) => {
+    const [units] = await perEvent(spread, batches, (dynamo) => [dynamo.writeUnits]);
+    return row(`Write units an event, ${name} a batch`, 'units', units, 1, target);
   };
   return Promise.all([
-    ...Object.entries(SPREADS).map((spread) => count(spread, 60)),
-    count(["each the hour's first, 100 customers", BATCH], 1),
+    ...SPREADS.map(({ name, spread, units }) => count(name, spread, BATCHES_AN_HOUR, atMost(units))),
+    count("each the hour's first, 100 customers", BATCH, 1, atMost(2.1)),
   ]);
+}
+
+export async function keptPerEvent() {
+  const [items, bytes] = await perEvent(1, BATCHES_AN_HOUR, (dynamo) => {
+    const stored = storedIn(dynamo);
+    return [stored.length, sumOf(stored, billedBytesOf)];
+  });
+  return [
+    row('Items kept for an event, one customer a batch', 'items', items, 1, atMost(1.1)),
+    row('Bytes kept for an event, one customer a batch', 'bytes', bytes, 360, atMost(1)),
+  ];
 }

@@ -1,26 +1,38 @@
 import { cpus, loadavg } from 'node:os';
 import { catalogue } from './catalogue.ts';
-import { costTable } from './cost.ts';
 import { idleFlush } from './idle.ts';
 import { importTime } from './imports.ts';
-import { ingestRate, writeUnits } from './ingest.ts';
+import { ingestRate, keptPerEvent, writeUnits } from './ingest.ts';
+import { monthRevenue } from './revenue.ts';
 import { HEADINGS, heading, line } from './rows.ts';
-import { manyCustomers, manyEvents, manyTagSets } from './scale.ts';
+import { manyCustomers, manyEvents, manyKeys, manyTagSets, sealReads, voidRange } from './scale.ts';
 import { sealAndSend, sendRate } from './sending.ts';
 
+const tables = [];
 const BENCHMARKS = {
   send: sendRate,
   flush: sealAndSend,
   ingest: ingestRate,
   writes: writeUnits,
+  kept: keptPerEvent,
+  reads: sealReads,
   idle: idleFlush,
   customers: manyCustomers,
   events: manyEvents,
   tags: manyTagSets,
+  keys: manyKeys,
+  void: voidRange,
+  revenue: monthRevenue,
   imports: importTime,
   catalogue,
+  async cost() {
+    // Loaded late, since it brings CDK with it.
+    const { rows, table } = await (await import('./cost.ts')).monthlyCost();
+    tables.push(table);
+    return rows;
+  },
 };
-const NAMES = [...Object.keys(BENCHMARKS), 'cost'];
+const NAMES = Object.keys(BENCHMARKS);
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : NAMES;
 const unknown = chosen.find((name) => !NAMES.includes(name));
@@ -40,8 +52,7 @@ Object.assign(process.env, {
 
 const load = () => loadavg()[0].toFixed(1);
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}, load ${load()}\n`);
-const timed = chosen.filter((name) => name !== 'cost');
-if (timed.length > 0) console.log(heading(HEADINGS));
-for (const name of timed) for (const cells of await BENCHMARKS[name]()) console.log(line(cells));
-if (chosen.includes('cost')) console.log(`\n${await costTable()}`);
+console.log(heading(HEADINGS));
+for (const name of chosen) for (const cells of await BENCHMARKS[name]()) console.log(line(cells));
+for (const table of tables) console.log(`\n${table}`);
 console.log(`\n${Math.round(process.uptime())} s, load ${load()}`);

@@ -26,7 +26,7 @@ export const ASSUMED = {
   logMonths: 3,
   /** Three queues, five pollers each, one long poll every 20 seconds. */
   pollsADay: 3 * 5 * 4320,
-  metrics: 20,
-  alarms: 20,
+  /** The deployment's age. What never expires has built up for this long. */
+  daysInUse: 400,
   overheadBytesAnItem: 100,
 };

@@ -9,11 +9,13 @@ export const atLeast = (limit) => ({ text: `at least ${limit}x`, holds: (ratio) 
 export const under = (limit) => ({ text: `under ${limit}x`, holds: (ratio) => ratio < limit });
 export const same = { text: 'the same', holds: (ratio) => ratio === 1 };
 
+export const noTarget = { text: 'none' };
+
 export const HEADINGS = ['Benchmark', 'Measure', 'Baseline', 'Ratio', 'Target', 'Result'];
 
 export function row(name, unit, measure, baseline, target, ratio = measure / baseline) {
   const figures = [`${figure(measure)} ${unit}`, figure(baseline), `${figure(ratio)}x`];
-  return [name, ...figures, target.text, target.holds(ratio) ? 'met' : 'missed'];
+  return [name, ...figures, target.text, target.holds ? (target.holds(ratio) ? 'met' : 'missed') : ''];
 }
 
 export const line = (cells) => `| ${cells.join(' | ')} |`;

@@ -1,86 +1,22 @@
 import assert from 'node:assert/strict';
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
-import { memoized } from '../../shared/base/collections.ts';
-import { SHARDS } from '../../shared/billing/metering/events/event.ts';
-import { bundle } from './bundling.ts';
-import { atMost, row } from './rows.ts';
-import { assertBilled, dueFor, sellerWith, times } from './seller.ts';
+import { HOUR, hourOf } from '../../shared/base/time.ts';
+import { fileInBlocks, fileSingly } from './busy-hour.ts';
+import { DEPLOYED_FUNCTION_MB, flush, invoke, SMALL_FUNCTION_MB } from './functions.ts';
+import { atMost, noTarget, row } from './rows.ts';
+import { assertBilled, dueFor, sellerWith } from './seller.ts';
 
-const MEGABYTES = 256;
-/** V8 sizes its heap by the machine unless it is told how little there is. */
-const SMALL_HEAP = ['--max-old-space-size=200', '--max-semi-space-size=8'];
-/** About the 1 MB of a page. */
-const ENTRIES_A_PAGE = 3200;
-const bundleOf = memoized((name) => bundle(name, `import './${name}.ts';`));
+const MILLION = 1_000_000;
+const HTTP_TIMEOUT_MS = 29_000;
+const MOST_SEALS = 10;
 
-async function invoke(backend, useCase) {
-  const { sealQueue, batchMeterUsage, bus } = backend.ports();
-  const outside = {
-    sealQueue: sealQueue.send,
-    bus: bus.publish,
-    batchMeterUsage(request) {
-      // Waiting for the quota would hide how the code's own time grows.
-      backend.clock.moveTo(backend.clock.now() + 100);
-      return batchMeterUsage(request);
-    },
-  };
-  const child = fork(bundleOf('function-child'), { execArgv: SMALL_HEAP, serialization: 'advanced' });
-  let result = null;
-  child.on('message', async ({ report, id, name, input }) => {
-    result = report;
-    if (report) return;
-    try {
-      child.send({ id, output: await (outside[name] ? outside[name](input) : backend.dynamo[name](input)) });
-    } catch (error) {
-      child.send({ id, error: { name: error.name, message: error.message } });
-    }
-  });
-  const requests = backend.queues.seal.splice(0);
-  child.send({ job: { useCase, config: backend.config, now: backend.clock.now(), requests } });
-  await once(child, 'close');
-  if (!result) throw new Error(`The ${useCase} function died.`);
-  return result;
-}
+const inTeams = (teams) => (serial) => ({ quantity: '1', tags: { team: `team-${serial % teams}` } });
+const closeHour = (backend) => backend.advance(70, { skipSchedules: true });
 
-async function flush(backend, units) {
-  const runs = [];
-  for (const useCase of ['dispatch', 'seal', 'send']) runs.push(await invoke(backend, useCase));
-  assertBilled(backend, units);
-  assert.deepEqual(await backend.records({ status: 'pending' }), []);
-  return {
-    seconds: runs.reduce((sum, { seconds }) => sum + seconds, 0),
-    megabytes: Math.max(...runs.map(({ megabytes }) => megabytes)),
-  };
-}
-
-/** Ingests one event, and has the table answer with that many like it, made page by page. */
-async function busyHour(events, tagSets) {
-  const { backend, customers } = await sellerWith(1);
-  await backend.usage({ customer: customers[0], quantity: 1, tags: { team: 'TEAM' } });
-  await backend.advance(70, { skipSchedules: true });
-  const { dynamo } = backend;
-  const model = dynamo.items().find(({ pk }) => pk.S.startsWith('entries#'));
-  const query = dynamo.QueryCommand.bind(dynamo);
-  const perShard = events / SHARDS.length;
-  dynamo.QueryCommand = (input) => {
-    const pk = input.ExpressionAttributeValues[':partition'];
-    if (pk.S.slice(0, -1) !== model.pk.S.slice(0, -1)) return query(input);
-    const from = input.ExclusiveStartKey ? Number(input.ExclusiveStartKey.sk.S.slice(12)) + 1 : 0;
-    const Items = times(Math.min(ENTRIES_A_PAGE, perShard - from), (offset) => {
-      const serial = (from + offset) * SHARDS.length + Number(pk.S.at(-1));
-      const fingerprint = Math.floor(((serial + backend.random()) / events) * 2 ** 48);
-      const sk = fingerprint.toString(16).padStart(12, '0') + String(from + offset).padStart(20, '0');
-      return {
-        ...model,
-        pk,
-        sk: { S: sk },
-        data: { S: model.data.S.replace('TEAM', `team-${serial % tagSets}`) },
-      };
-    });
-    return { Items, LastEvaluatedKey: from + Items.length < perShard ? Items.at(-1) : undefined };
-  };
-  return flush(backend, events);
+async function busyHour(events, tagSets, file = fileInBlocks) {
+  const seller = await sellerWith(1);
+  await file(seller, events, inTeams(tagSets));
+  await closeHour(seller.backend);
+  return flush(seller.backend, events);
 }
 
 async function tenfold(name, size, run) {
@@ -88,7 +24,7 @@ async function tenfold(name, size, run) {
   const large = await run(size);
   return [
     row(`${name}: time`, 's', large.seconds, small.seconds, atMost(12)),
-    row(`${name}: memory`, 'MB', large.megabytes, MEGABYTES, atMost(1)),
+    row(`${name}: memory`, 'MB', large.megabytes, SMALL_FUNCTION_MB, atMost(1)),
   ];
 }
 
@@ -96,7 +32,94 @@ export const manyCustomers = () =>
   tenfold('10,000 customers against 1,000', 10_000, async (count) => flush(await dueFor(count), count));
 
 export const manyEvents = () =>
-  tenfold('1,000,000 events against 100,000', 1_000_000, (events) => busyHour(events, 20));
+  tenfold('1,000,000 events against 100,000', MILLION, (events) => busyHour(events, 20));
 
 export const manyTagSets = () =>
-  tenfold('1,000,000 tag sets against 100,000', 1_000_000, (events) => busyHour(events, events));
+  tenfold('1,000,000 tag sets against 100,000', MILLION, (events) => busyHour(events, events));
+
+export async function sealReads() {
+  const blocks = await busyHour(MILLION, 20);
+  const single = await busyHour(MILLION, 20, fileSingly);
+  return [
+    row(
+      'Reads to seal 1,000,000 events, against format 1',
+      'units',
+      blocks.readUnits,
+      single.readUnits,
+      atMost(0.2),
+    ),
+  ];
+}
+
+/** A month's first hour brings that many keys. The next brings 1,000, of which half are new. */
+async function activeUsers(keys) {
+  const seller = await sellerWith(1, {
+    dimensions: { storage_gb: { aggregate: 'unique', period: 'month' } },
+  });
+  const { backend } = seller;
+  await fileInBlocks(seller, keys, (serial) => ({ key: `user-${serial}` }));
+  await closeHour(backend);
+  const first = await flush(backend, keys, DEPLOYED_FUNCTION_MB);
+  await fileInBlocks(seller, 1000, (serial) => ({ key: `user-${keys - 500 + serial}` }));
+  await closeHour(backend);
+  return { first, next: await flush(backend, keys + 500) };
+}
+
+export async function manyKeys() {
+  const few = await activeUsers(10_000);
+  const { first, next } = await activeUsers(MILLION);
+  return [
+    row(
+      'One more hour after 1,000,000 keys, against 10,000: reads',
+      'units',
+      next.readUnits,
+      few.next.readUnits,
+      atMost(1.1),
+    ),
+    row('One more hour after 1,000,000 keys: memory', 'MB', next.megabytes, SMALL_FUNCTION_MB, atMost(1)),
+    row('1,000,000 keys in one hour: memory', 'MB', first.megabytes, DEPLOYED_FUNCTION_MB, atMost(1)),
+  ];
+}
+
+/** All lie in one hour, which is the hardest case, since a run can stop only between hours. */
+export async function voidRange() {
+  const seller = await sellerWith(1);
+  const { backend, customers } = seller;
+  const from = hourOf(backend.clock.now());
+  await fileInBlocks(seller, MILLION, inTeams(20));
+  await closeHour(backend);
+
+  const megabytes = DEPLOYED_FUNCTION_MB;
+  const input = { customer: customers[0], dimension: 'storage_gb', from, to: from + HOUR, note: 'A mistake' };
+  const runs = [await invoke(backend, 'void', { input, megabytes, timeoutMs: HTTP_TIMEOUT_MS })];
+  const requests = backend.queues.seal.splice(0);
+  const isMarked = () =>
+    backend.dynamo.items().some(({ pk, sk }) => pk.S.startsWith('due#') && sk.S !== 'wake');
+  while (isMarked()) {
+    assert.ok(runs.length <= MOST_SEALS, 'The void does not finish.');
+    runs.push(await invoke(backend, 'seal', { input: requests, megabytes }));
+  }
+  await backend.advance(10);
+  assertBilled(backend, 0);
+  assert.deepEqual(
+    (await backend.summary()).map(({ voided }) => voided),
+    [String(MILLION)],
+  );
+  return [
+    row('Void 1,000,000 events: runs, the request included', 'runs', runs.length, 2, atMost(1)),
+    row(
+      "Void 1,000,000 events: the request's time, of its limit",
+      's',
+      runs[0].seconds,
+      HTTP_TIMEOUT_MS / 1000,
+      noTarget,
+    ),
+    row(
+      'Void 1,000,000 events: memory',
+      'MB',
+      Math.max(...runs.map((run) => run.megabytes)),
+      megabytes,
+      atMost(1),
+    ),
+  ];
+}

@@ -8,9 +8,12 @@ export const times = (length, make) => Array.from({ length }, (_, index) => make
 export const wholeRun = () => RUN_MS;
 
 /** A backend with that many buyers, whose first full hour has begun. */
-export async function sellerWith(count, settings = {}) {
-  const backend = new Backend({ config: acme({ dimensions: { storage_gb: {} }, ...settings }) });
-  const customers = times(count, () => backend.marketplace.purchase({ product: 'acme' }).accountId);
+export async function sellerWith(count, settings = {}, shared = {}) {
+  const backend = new Backend({ config: acme({ dimensions: { storage_gb: {} }, ...settings }, shared) });
+  const purchases = times(count, () => backend.marketplace.purchase({ product: 'acme' }));
+  // Only a buyer who has registered gets zeros.
+  if (settings.reportIdleHours) for (const { token } of purchases) await backend.register(token);
+  const customers = purchases.map(({ accountId }) => accountId);
   await backend.advance(15, { skipSchedules: true });
   await backend.run(dispatch);
   await backend.advance(50, { skipSchedules: true });

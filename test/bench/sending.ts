@@ -16,6 +16,7 @@ import { assertBilled, dueFor, inRealTime, wholeRun } from './seller.ts';
 const METERING_MS = 100;
 const STORE_MS = 5;
 const SEALERS = { functions: 20, batch: 10, atOnce: 5 };
+const SECONDS_BETWEEN_SCHEDULES = 60;
 const BASELINE_SAMPLE = 50;
 
 async function withLatency(milliseconds, proceed) {
@@ -55,7 +56,7 @@ export async function sendRate() {
   const throttled = calls.filter(({ body }) => body.includes('ThrottlingException')).length;
   return [
     row('Calls for 3,010 records', 'calls', calls.length, Math.ceil(records / 25), atMost(1.02)),
-    row('Send rate', 'records/s', records / seconds, 250, atLeast(0.9)),
+    row('Send rate', 'records/s', records / seconds, 250, atLeast(0.95)),
     row('Throttled, of all calls', 'calls', throttled, calls.length, under(0.02)),
   ];
 }
@@ -83,15 +84,21 @@ export async function sealAndSend() {
   const ports = backend.ports((name, proceed) =>
     name === 'BatchMeterUsage' ? withLatency(METERING_MS, proceed) : setTimeout(STORE_MS).then(proceed),
   );
-  const invoke = (batch) => pMap(batch, (request) => seal(ports, request), { concurrency: SEALERS.atOnce });
-  const seconds = await secondsOf(async () => {
+  const invoke = (batch) =>
+    pMap(batch, (request) => seal(ports, request, wholeRun), { concurrency: SEALERS.atOnce });
+  const sealing = await secondsOf(async () => {
     await dispatch(ports, wholeRun);
     await pMap(chunks(backend.queues.seal, SEALERS.batch), invoke, { concurrency: SEALERS.functions });
-    await send(ports, wholeRun);
   });
+  const sending = await secondsOf(() => send(ports, wholeRun));
   assertBilled(backend, customers);
   const baseline = customers * (await secondsPerLoneCall(ports, backend.meteringCalls[0].request));
+  const speedUp = (name, seconds) => row(name, 's', seconds, baseline, atLeast(15), baseline / seconds);
   return [
-    row('Seal and send 10,000 customers, speed-up', 's', seconds, baseline, atLeast(15), baseline / seconds),
+    speedUp(
+      'Seal and send 10,000 customers, speed-up',
+      Math.max(sealing, SECONDS_BETWEEN_SCHEDULES) + sending,
+    ),
+    speedUp('The same without the wait between the schedules', sealing + sending),
   ];
 }

@@ -1,0 +1,24 @@
+import { expect, it } from 'vitest';
+import { createPacer } from '../../shared/base/pacing.ts';
+
+/** The time of each of 101 calls at 10 a second, on a clock whose timers fire that late. */
+async function callTimes(latenessOf) {
+  let [now, timers] = [0, 0];
+  const sleep = async (milliseconds) => {
+    await new Promise(setImmediate);
+    now += milliseconds + latenessOf(timers++);
+  };
+  const pace = createPacer({ now: () => now, sleep }, 10);
+  const times = [];
+  while (times.length <= 100) times.push(await pace().then(() => now));
+  return times;
+}
+
+it('does not fall behind when every timer is a little late', async () => {
+  expect((await callTimes(() => 2)).at(-1)).toBe((await callTimes(() => 0)).at(-1) + 2);
+});
+
+it('keeps under the quota after a long stall', async () => {
+  const times = await callTimes((timer) => (timer === 20 ? 5000 : 0));
+  expect(Math.min(...times.slice(10).map((time, index) => time - times[index]))).toBeGreaterThan(1000);
+});
