@@ -26,6 +26,8 @@ export interface Refund
     | 'madeElsewhere'
   > {
   readonly subscriptionId: string;
+  /** Of its invoice. Absent for a resale. */
+  readonly month?: string;
   /** AWS's idempotency token. It stands in the description too, by which the refund is found once AWS has forgotten it. */
   readonly token: string;
   readonly requested: Signature;

@@ -4,6 +4,7 @@ import { sameData } from '../../base/collections.ts';
 import { digest } from '../../base/digest.ts';
 import { quoted } from '../../base/input/schema.ts';
 import { Refusal } from '../../base/refusal.ts';
+import { addMonths } from '../../base/time.ts';
 import { useCreditFor } from '../metering/correct/credit.ts';
 import type { BillingPorts } from '../ports.ts';
 import { isResale } from '../subscriptions/agreements.ts';
@@ -77,17 +78,18 @@ export async function requestRefund(
 
 export async function takeCredit(ports: BillingPorts, refund: Refund): Promise<void> {
   if (!refund.usesCredit) return;
-  const { id, subscriptionId, amount, currency, requested } = refund;
+  const { id, subscriptionId, amount, currency, requested, month } = refund;
+  const until = Math.min(requested.at, month ? addMonths(Date.parse(month), 1) : Infinity);
   const repayment = {
     unspent: amountOf(amount),
     currency,
-    at: requested.at,
+    until,
     rounding: smallestUnitOf(currency),
   };
   await useCreditFor(ports, await getSubscription(ports, subscriptionId), id, repayment);
 }
 
-type Terms = Pick<Refund, 'agreementId' | 'currency' | 'status' | 'reported'>;
+type Terms = Pick<Refund, 'agreementId' | 'currency' | 'month' | 'status' | 'reported'>;
 
 /** The invoice of a resale cannot be read, and the price of its credit is unknown, so any currency serves. */
 async function noted(ports: InvoicePorts, { subscriptionId, invoiceId }: Wish): Promise<Terms> {
@@ -101,6 +103,7 @@ async function noted(ports: InvoicePorts, { subscriptionId, invoiceId }: Wish): 
   return {
     agreementId,
     currency: invoice?.currency ?? NO_CURRENCY,
+    month: invoice?.month,
     status: 'completed',
     reported: 'completed',
   };
@@ -135,7 +138,7 @@ async function checked(ports: InvoicePorts, { subscriptionId, invoiceId, amount 
 
   const invoice = await findInvoice(ports, await getSubscription(ports, subscriptionId), invoiceId);
   if (!invoice) throw noInvoice(subscriptionId, invoiceId);
-  const { agreementId, currency, refundable } = invoice;
+  const { agreementId, currency, month, refundable } = invoice;
   if (!wanted.divisible(smallestUnitOf(currency)))
     throw new Refusal(
       'invalid_request',
@@ -146,7 +149,7 @@ async function checked(ports: InvoicePorts, { subscriptionId, invoiceId, amount 
       'refund_too_large',
       `Only ${refundable} ${currency} of invoice ${invoiceId} can still be refunded.`,
     );
-  return { agreementId, currency, status: 'queued' };
+  return { agreementId, currency, month, status: 'queued' };
 }
 
 /** A person has looked at AWS's own list. Neither answer has anything sent again. */

@@ -63,12 +63,12 @@ describe('a refund', () => {
     expect(await figures(backend)).toMatchObject({ credit: '40', refunded: '20' });
   });
 
-  it('that comes before the void pays off the credit when it arises, and no credit of later charges', async () => {
+  it('that comes before the void pays off the credit when it arises, and no credit of a later month', async () => {
     const { backend, refund } = await overbilled();
-    await refund({ amount: '20' });
-    await skip(backend, 60);
+    await refund();
     await backend.usage({ id: 'later', quantity: 8 });
     await skip(backend, 80);
+    await refund({ id: 'second', amount: '5' });
     await backend.void({ events: [{ id: 'later' }] });
     await backend.advance(5);
     expect(await figures(backend)).toMatchObject({ credit: '8', refunded: '60' });
@@ -85,7 +85,7 @@ describe('a refund', () => {
     await backend.advance(15);
     const [{ id: subscription }] = await backend.subscriptions({ status: 'active' });
     const { items, credit } = await backend.invoices(subscription);
-    expect(credit).toMatchObject([{ amount: '15' }]);
+    expect(credit).toEqual([]);
     await refund({ subscription, invoiceId: items[0].id });
     expect(await figures(backend)).toEqual({ accepted: '40', billed: '40', voided: '60', refunded: '60' });
   });

@@ -1,7 +1,7 @@
 import { isPositive, ZERO } from '../../../base/amount.ts';
 import type { BillingPorts } from '../../ports.ts';
 import type { Subscription } from '../../subscriptions/subscription.ts';
-import { creditsIn, spendRefunds } from '../ledger/credit.ts';
+import { creditsIn, spend, spendRefunds } from '../ledger/credit.ts';
 import { readAsItStands, readStatuses } from '../ledger/current.ts';
 import { type Ledger, Overtaken } from '../ledger/ledger.ts';
 import { amountIn } from '../ledger/line.ts';
@@ -11,19 +11,21 @@ import { type Priced, priced } from '../ledger/worth.ts';
 
 const ATTEMPTS = 5;
 
-/** What AWS charged beyond what is owed, and that later usage has not used up. */
+/** What AWS charged under this subscription beyond what is owed, and that later usage has not used up. */
 export async function creditOf(
   ports: BillingPorts,
   subscription: Subscription,
 ): Promise<(Priced & { readonly dimension: string })[]> {
   const ledger = await readWithCredits(ports, subscription, 'preview');
-  return creditsIn(ledger, subscription.id).map(({ line, lot }) => ({
-    ...priced(ledger.history, line, lot.amount, lot),
-    dimension: line.dimension,
-  }));
+  return creditsIn(ledger, subscription.id)
+    .filter(({ lot }) => lot.subscriptionId === subscription.id)
+    .map(({ line, lot }) => ({
+      ...priced(ledger.history, line, lot.amount, lot),
+      dimension: line.dimension,
+    }));
 }
 
-/** Call it before AWS is asked. It is safe to repeat. */
+/** What finds no credit now waits for one of the charges up to `refund.until`. Call it before AWS is asked. It is safe to repeat. */
 export function useCreditFor(
   ports: BillingPorts,
   subscription: Subscription,
@@ -33,8 +35,13 @@ export function useCreditFor(
   return changeCredits(ports, subscription, (ledger) => {
     const { state } = ledger;
     if (Object.hasOwn(state.refunds, id)) return false;
-    state.refunds = { ...state.refunds, [id]: { ...refund, subscriptionId: subscription.id, days: [] } };
-    spendRefunds(ledger);
+    const spent = spend(ledger, id, {
+      ...refund,
+      subscriptionId: subscription.id,
+      days: [],
+      until: Infinity,
+    });
+    state.refunds = { ...state.refunds, [id]: { ...spent, until: refund.until } };
     return true;
   });
 }

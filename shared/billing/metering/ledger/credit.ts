@@ -22,7 +22,7 @@ export function creditsIn({ days, history }: Ledger, subscriptionId: string): { 
 
 /**
  * Uses up as much credit as each refund is worth, so that later usage is no longer set against it. A buyer is often
- * refunded before the wrong events are voided, so what finds no credit waits for one of the charges before it.
+ * refunded before the wrong events are voided, so what finds no credit waits for one.
  */
 export function spendRefunds(ledger: Ledger): void {
   const { state } = ledger;
@@ -31,14 +31,14 @@ export function spendRefunds(ledger: Ledger): void {
       state.refunds = { ...state.refunds, [id]: spend(ledger, id, repayment) };
 }
 
-function spend(ledger: Ledger, id: string, repayment: Repayment): Repayment {
+export function spend(ledger: Ledger, id: string, repayment: Repayment): Repayment {
   const { days, history } = ledger;
-  const { subscriptionId, currency, at, rounding } = repayment;
+  const { subscriptionId, currency, until, rounding } = repayment;
   const used = [...repayment.days];
   let { unspent } = repayment;
   for (const { line: found, lot } of creditsIn(ledger, subscriptionId)) {
     const { price, currency: own = currency } = priced(history, found, lot.amount, lot);
-    if (own !== currency || (price && !isPositive(price)) || (lot.timestamp ?? 0) > at) continue;
+    if (own !== currency || (price && !isPositive(price)) || (lot.timestamp ?? 0) >= until) continue;
     if (!isPositive(unspent)) break;
     const isWhole = !price || lot.amount.mul(price).sub(unspent).lt(rounding);
     const units: Amount = isWhole ? lot.amount : smaller(lot.amount, unspent.div(price));

@@ -60,7 +60,8 @@ export function alarmTimeOf({ hour, since }: Hold): number {
 /** A refund, as far as it concerns credit. */
 export interface Repayment {
   readonly subscriptionId: string;
-  readonly at: number;
+  /** Charges from this time on are none of its concern. */
+  readonly until: number;
   readonly currency: string;
   /** The money that has found no credit yet. */
   readonly unspent: Amount;
