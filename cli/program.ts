@@ -17,6 +17,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
   sandbox: async () => (await import('./commands/sandbox.ts')).addSandboxCommand,
   usage: async () => (await import('./commands/usage/usage.ts')).addUsageCommand,
   subscriptions: async () => (await import('./commands/subscriptions.ts')).addSubscriptionsCommand,
+  access: async () => (await import('./commands/access.ts')).addAccessCommand,
   records: async () => (await import('./commands/records/records.ts')).addRecordsCommand,
   holds: async () => (await import('./commands/holds.ts')).addHoldsCommand,
   revenue: async () => (await import('./commands/revenue.ts')).addRevenueCommand,

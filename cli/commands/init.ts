@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
+import { EMAIL_ADDRESS } from '../../shared/notifications/settings.ts';
 import { CONFIG_FILE_NAMES } from '../../shared/runtime/config/file.ts';
 import { Failure } from '../support/failure.ts';
 import { paragraphs, section } from '../support/layout.ts';
@@ -19,15 +20,22 @@ export function addInitCommand(program: Command, terminal: Terminal): void {
       'Write a configuration and a CDK app that deploys it. Files that exist are left as they are.',
     )
     .argument('[folder]', 'where to write them', '.')
+    .option('--email <address>', 'who is told of sign-ups, sales, cancellations and holds', emailArgument)
     .option('--json', 'print the files and the next steps as JSON')
-    .action((folder: string) => init(folder, terminal));
+    .action((folder: string, { email }: { email?: string }) => init(folder, email, terminal));
 }
 
-async function init(folder: string, terminal: Terminal): Promise<void> {
+function emailArgument(text: string): string {
+  if (EMAIL_ADDRESS.test(text)) return text;
+  throw new InvalidArgumentError('Give one address, such as sales@example.com.');
+}
+
+async function init(folder: string, email: string | undefined, terminal: Terminal): Promise<void> {
   // A new JSON file would be read in place of the seller's own YAML one.
   const config = CONFIG_FILE_NAMES.find((name) => existsSync(join(folder, name))) ?? CONFIG;
+  const notifications = { email: email ? [email] : [] };
   const files = {
-    [config]: `${JSON.stringify(await starterConfig(), null, 2)}\n`,
+    [config]: `${JSON.stringify({ ...(await starterConfig()), notifications }, null, 2)}\n`,
     [APP]: appSource(config),
     'cdk.json': `${JSON.stringify({ app: APP_COMMAND }, null, 2)}\n`,
   };
@@ -38,7 +46,11 @@ async function init(folder: string, terminal: Terminal): Promise<void> {
   }
 
   const cdkJson = await readFile(join(folder, 'cdk.json'), 'utf8').catch(() => '');
-  const next = nextSteps(config, cdkJson.includes(APP) ? '' : ` --app "${APP_COMMAND}"`);
+  const next = nextSteps(
+    config,
+    email && written.includes(config) ? email : undefined,
+    cdkJson.includes(APP) ? '' : ` --app "${APP_COMMAND}"`,
+  );
   terminal.result(
     { folder, written, kept, next },
     paragraphs(
@@ -67,13 +79,17 @@ async function writeIfAbsent(folder: string, name: string, content: string): Pro
   }
 }
 
-function nextSteps(config: string, appFlag: string): string[] {
+function nextSteps(config: string, email: string | undefined, appFlag: string): string[] {
   return [
     `Put your product's code, id and dimensions in ${config}.`,
     'Set each holdAbove there to the most billed units that an honest hour could have. More waits for you.',
+    ...(email
+      ? []
+      : [`Put your address in notifications.email there, or nobody hears when a buyer signs up.`]),
     `Try it with no AWS account: npx stallkeeper sandbox --config ${config}`,
     'Add the CDK command line: npm install --save-dev aws-cdk',
     `With the seller account's credentials: npx cdk bootstrap${appFlag} && npx cdk deploy --all --no-rollback${appFlag}`,
+    `Confirm the mail that AWS then sends to ${email ?? 'that address'}.`,
     "Enter the RegisterUrl output as the listing's fulfilment URL, and run: npx stallkeeper doctor",
     'Before real buyers come, go through node_modules/stallkeeper/docs/go-live.md.',
   ];

@@ -39,6 +39,8 @@ export function addRedriveCommand(program: Command, terminal: Terminal): void {
     const client = await connect(command);
     const { deadLetters } = await client.operations.health();
     const chosen = deadLetters.filter((each) => each.queue === (queue ?? each.queue));
+    if (chosen.length === 0 && queue === 'notifications')
+      throw new Failure('invalid_request', 'There is no notifications queue, since none are configured.');
     if (chosen.length === 0) {
       throw new Failure('publishing_off', `There is no ${queue} queue, since publishing is off.`);
     }

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { type ClientOptions, withTimeout } from '../../shared/base/aws-client-options.ts';
+import { isLoopback } from '../../shared/base/loopback.ts';
 import { SECOND } from '../../shared/base/time.ts';
-import { type Credentials, DEFAULT_REGION, isLoopback } from '../../shared/sdk/client/signing.ts';
+import { type Credentials, DEFAULT_REGION } from '../../shared/sdk/client/signing.ts';
 import { Failure } from './failure.ts';
 
 export interface AwsFlags {

@@ -7,6 +7,7 @@ import {
   StallkeeperClient,
 } from '../../shared/sdk/client/index.ts';
 import { DEFAULT_REGION } from '../../shared/sdk/client/signing.ts';
+import { REQUEST_TIMEOUT } from '../../shared/sdk/client/transport.ts';
 import { Failure } from './failure.ts';
 
 export interface ConnectionFlags {
@@ -44,7 +45,9 @@ export async function openConnection(command: Command): Promise<Connection> {
   const { stack, profile, region, ...flags } = command.optsWithGlobals<ConnectionFlags>();
   const given = flags.url ?? ((stack === undefined && process.env.STALLKEEPER_URL) || undefined);
   const found = given === undefined ? await findDeployment(stack, { profile, region }) : { url: given };
-  return { ...found, client: new StallkeeperClient({ url: found.url, profile, region }) };
+  // A person who asks about access wants to hear of an outage, and not a policy's answer.
+  const access = { onOutage: 'throw', timeout: REQUEST_TIMEOUT, onError: () => undefined } as const;
+  return { ...found, client: new StallkeeperClient({ url: found.url, profile, region, access }) };
 }
 
 export async function connect(command: Command): Promise<StallkeeperClient> {

@@ -39,6 +39,17 @@ export const healthView = z.object({
       }),
     ),
   ),
+  domain: described('The host of the fulfilment URL, if it is one of your own.', z.nullable(z.string())),
+  notifications: z.object({
+    webhooks: z.int(),
+    slack: z.boolean(),
+    emails: z.int(),
+    emailsConfirmed: described('Null if SNS could not be asked.', z.nullable(z.int())),
+    unheardForms: described(
+      'The products whose built-in form no notification tells of.',
+      z.array(z.string()),
+    ),
+  }),
   lastFlushAt: described('When a run of the sender last finished.', z.nullable(timeOutput)),
   lastAnswer: described(
     "BatchMeterUsage's last answer, unless another in that run faulted the account or a product.",

@@ -6,6 +6,8 @@ import { isLoopback } from '../base/loopback.ts';
 /** Each has a queue, whose address takes room in Lambda's environment. */
 const MAX_WEBHOOKS = 10;
 
+export const EMAIL_ADDRESS: RegExp = /^[^\s@,;<>]+@[^\s@.,;<>]+(\.[^\s@.,;<>]+)+$/;
+
 const eventType = z.enum(EVENT_TYPES, {
   error: ({ input }) =>
     `is ${quoted(input)}, which is no event. Did you mean "${nearest(String(input), EVENT_TYPES)}"?`,
@@ -52,7 +54,7 @@ export const notificationSettings = exactObject({
   slack: z.optional(exactObject({ secret: secretName })),
   email: z.optional(
     z.array(
-      patterned(/^[^\s@,;<>]+@[^\s@.,;<>]+(\.[^\s@.,;<>]+)+$/, 'one email address'),
+      patterned(EMAIL_ADDRESS, 'one email address'),
       expected('a list of addresses, such as ["sales@example.com"]'),
     ),
   ),

@@ -4,7 +4,9 @@ import { cli, serve } from './support.ts';
 
 afterEach(() => vi.unstubAllEnvs());
 
+const NOTIFICATIONS = { webhooks: 0, slack: false, emails: 2, emailsConfirmed: 2, unheardForms: [] };
 const HEALTH = {
+  notifications: NOTIFICATIONS,
   now: '2026-12-18T10:00:00Z',
   region: 'us-east-1',
   products: [
@@ -67,7 +69,7 @@ const notPassed = ({ json }) =>
 
 test('a healthy deployment passes every check', async () => {
   const result = await cli(['doctor', '--url', await deployment(), '--json']);
-  expect([result.code, result.json.checks.length, notPassed(result)]).toEqual([0, 14, []]);
+  expect([result.code, result.json.checks.length, notPassed(result)]).toEqual([0, 15, []]);
 });
 
 test('a product with no limit is a warning, which leaves the exit code alone', async () => {
@@ -167,4 +169,16 @@ test('a stack that is sought in another Region fails both checks, and skips the 
     'region failed',
     'permissions skipped',
   ]);
+});
+
+test.each([
+  [{ emailsConfirmed: 0 }, 'failed', '0 of 2'],
+  [{ emailsConfirmed: 1 }, 'warned', '1 of 2'],
+  [{ emails: 0, emailsConfirmed: 0, webhooks: 1, unheardForms: ['acme'] }, 'warned', 'a buyer of acme'],
+  [{ emails: 0, emailsConfirmed: 0 }, 'warned', 'No notification tells you of a sale'],
+])('notifications with %j have %s', async (notifications, status, words) => {
+  const url = await deployment({ health: { notifications: { ...NOTIFICATIONS, ...notifications } } });
+  const result = await cli(['doctor', '--url', url, '--json']);
+  expect(notPassed(result)).toEqual([`notifications ${status}`]);
+  expect(result.json.checks.at(-1).message).toContain(words);
 });

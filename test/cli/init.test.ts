@@ -40,3 +40,16 @@ it("--version prints the package's", async () => {
   const { version } = JSON.parse(read('package.json'));
   expect(await cli(['--version'])).toMatchObject({ code: 0, stdout: `${version}\n` });
 });
+
+it('has somebody told of sign-ups, or says that nobody is', async () => {
+  const folder = scratchFolder();
+  const args = ['init', folder, '--email', 'sales@example.com'];
+  expect((await cli(args)).stdout).toContain('Confirm the mail that AWS then sends to sales@example.com');
+  expect((await readConfigFile(join(folder, FILES[0]))).notifications).toEqual({
+    email: ['sales@example.com'],
+  });
+  // A configuration that exists is left as it is.
+  expect((await cli(args)).stdout).toContain('or nobody hears');
+  expect((await cli(['init', scratchFolder()])).stdout).toContain('or nobody hears');
+  expect((await cli(['init', folder, '--email', 'sales'])).code).toBe(2);
+});

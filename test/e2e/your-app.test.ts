@@ -9,6 +9,7 @@ import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { parse } from 'yaml';
 import { StallkeeperClient } from '../../shared/sdk/client/index.ts';
+import { cli } from '../cli/support.ts';
 import { ROOT, read } from '../docs/blocks.ts';
 import { openReceiver } from '../notifications/support.ts';
 import { openShop } from '../support/sandbox.ts';
@@ -86,6 +87,9 @@ it('the example signs a buyer up, bills what exceeds their pack, and shuts them 
   expect((await shop.get(`/v1/access?customer=${customer}`)).entitlements).toMatchObject([
     { used: '2', remaining: '0' },
   ]);
+  expect((await cli(['access', customer, '--url', shop.url])).stdout).toMatch(
+    /Allowed: +yes.*report_pack +2 +2 +0/s,
+  );
   expect(await callApp('/reports')).toMatchObject({ status: 401 });
   expect(await callApp('/webhooks', { body: '{}' })).toMatchObject({ status: 401 });
 
@@ -109,6 +113,13 @@ it('the built-in form is branded, and tells Slack and email who is waiting', asy
   const { body } = await shop.register((await shop.control('purchases', { product: 'form' })).token);
   expect(body).toContain('<header>Acme Reports</header>');
   const [, registration] = /name="registration" value="([^"]+)"/.exec(body);
+  expect((await shop.get('/v1/health')).notifications).toEqual({
+    webhooks: 3,
+    slack: true,
+    emails: 1,
+    emailsConfirmed: 1,
+    unheardForms: [],
+  });
   await shop.advance(0);
   const contact = { name: 'Test Buyer', company: '<!channel> & Co', email: 'buyer@example.com' };
   const thanks = await shop.request('/register', {

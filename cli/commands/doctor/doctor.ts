@@ -30,6 +30,7 @@ import {
 } from './deployment.ts';
 import { checkHolds, checkLimits } from './holds.ts';
 import { checkListing, listingReader } from './listing.ts';
+import { checkNotifications } from './notifications.ts';
 
 const MARKS = { passed: 'ok  ', warned: 'warn', failed: 'FAIL', skipped: 'skip' };
 const NEED_A_DEPLOYMENT = [
@@ -43,6 +44,7 @@ const NEED_A_DEPLOYMENT = [
   'records',
   'holds',
   'limits',
+  'notifications',
 ];
 
 interface Flags extends ConnectionFlags {
@@ -52,12 +54,13 @@ interface Flags extends ConnectionFlags {
 const HELP = `
 It checks the Region, your permissions, the registration page, each listing's product code, fulfilment
 URL and dimensions, the dead letters, the last flush, AWS's last answer, records that are unsent or to be
-resolved, holds, and limits. It changes nothing. The exit code is 1 if a check fails; a warning leaves it 0.`;
+resolved, holds, limits, and that somebody hears of a sign-up. It changes nothing.
+The exit code is 1 if a check fails; a warning leaves it 0.`;
 
 export function addDoctorCommand(program: Command, terminal: Terminal): void {
   const command = remoteCommand(program, 'doctor')
     .description('Check a deployment, and say how to mend what is wrong.')
-    .option('--register-url <url>', 'the fulfilment URL, if it is on a domain of your own', urlArgument)
+    .option('--register-url <url>', "the fulfilment URL, if it is not the deployment's own", urlArgument)
     .addHelpText('after', HELP);
 
   command.action(async (flags: Flags) => {
@@ -92,16 +95,18 @@ function unconnected(error: Error, { region }: Flags): Check[] {
 
 async function examine(connection: Connection, terminal: Terminal, flags: Flags): Promise<Check[]> {
   const { client, url } = connection;
-  const { region, profile, registerUrl = `${url.replace(/\/+$/, '')}/register` } = flags;
+  const { region, profile } = flags;
   terminal.note(`Checking ${url}.`);
-  const [healthAnswer, recordsAnswer, holdsAnswer, page] = await Promise.all([
+  const [healthAnswer, recordsAnswer, holdsAnswer] = await Promise.all([
     attempt(client.operations.health()),
     attempt(readOpenRecords(client)),
     attempt(collect(client.holds.list({ limit: LARGEST_PAGE }))),
-    checkRegisterPage(registerUrl),
   ]);
   const health = healthAnswer instanceof Error ? undefined : healthAnswer;
   const open = recordsAnswer instanceof Error ? undefined : recordsAnswer;
+  const origin = health?.domain ? `https://${health.domain}` : url.replace(/\/+$/, '');
+  const { registerUrl = `${origin}/register` } = flags;
+  const page = await checkRegisterPage(registerUrl);
 
   const listings = health ? [] : named({ listing: NO_HEALTH });
   for (const product of health?.products ?? []) {
@@ -136,6 +141,7 @@ async function examine(connection: Connection, terminal: Terminal, flags: Flags)
         recordsAnswer instanceof Error ? unread('records', recordsAnswer) : checkRecords(recordsAnswer),
       holds: holdsAnswer instanceof Error ? unread('holds', holdsAnswer) : checkHolds(holdsAnswer),
       limits: health ? checkLimits(health) : NO_HEALTH,
+      notifications: health ? checkNotifications(health) : NO_HEALTH,
     }),
   ];
 }

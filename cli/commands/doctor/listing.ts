@@ -1,10 +1,10 @@
 import type { HealthView } from '../../../shared/api/health.ts';
 import { distinct } from '../../../shared/base/collections.ts';
+import { isLoopback } from '../../../shared/base/loopback.ts';
 import { listAt, stringsAt, textAt } from '../../../shared/publishing/targets/catalog/listing/fields.ts';
 import { fulfillmentsOf } from '../../../shared/publishing/targets/catalog/listing/read.ts';
 import type { Entity } from '../../../shared/publishing/targets/catalog/service/api.ts';
 import { ApiError } from '../../../shared/sdk/client/index.ts';
-import { isLoopback } from '../../../shared/sdk/client/signing.ts';
 import type { Connection } from '../../support/connection.ts';
 import { attempt, type Check, failed, passed, skipped, type Verdict } from './check.ts';
 import { isForbidden, isNotFound } from './deployment.ts';

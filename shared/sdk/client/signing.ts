@@ -1,8 +1,6 @@
 import { isLoopback } from '../../base/loopback.ts';
 import { noCredentials } from './errors.ts';
 
-export { isLoopback };
-
 /** The only Region that Stallkeeper deploys to. */
 export const DEFAULT_REGION = 'us-east-1';
 

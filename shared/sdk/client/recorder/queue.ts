@@ -1,7 +1,8 @@
 import type { SQS } from '@aws-sdk/client-sqs';
 import { chunks } from '../../../base/collections.ts';
+import { isLoopback } from '../../../base/loopback.ts';
 import { ApiError, ClientError, noCredentials } from '../errors.ts';
-import { type AwsIdentity, DEFAULT_REGION, isLoopback } from '../signing.ts';
+import { type AwsIdentity, DEFAULT_REGION } from '../signing.ts';
 import { safeUrl, unreachable } from '../transport.ts';
 import type { Destination, Outcome } from './delivery.ts';
 import { encode } from './event.ts';
