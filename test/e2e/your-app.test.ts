@@ -31,7 +31,10 @@ beforeAll(async () => {
     { url: steady.url },
     { url: moody.url, events: ['Subscription Activated'] },
   );
-  shop = await openShop({ config, now: undefined });
+  // Stopped, so that no schedule fires unasked, but near the real time, with which the app stamps its usage.
+  shop = await openShop({ config, now: new Date().toISOString() });
+  // On a busy machine, a cold start can outlast the 5 seconds for which the app waits.
+  await Promise.all([1, 2].map(() => shop.get('/v1/access?customer=nobody')));
 
   const outfile = join(folder, 'server.mjs');
   await build({
@@ -93,6 +96,7 @@ it('the example signs a buyer up, bills what exceeds their pack, and shuts them 
   expect(await callApp('/reports')).toMatchObject({ status: 401 });
   expect(await callApp('/webhooks', { body: '{}' })).toMatchObject({ status: 401 });
 
+  await shop.advance(5, { skipSchedules: true });
   await shop.control(`purchases/${agreementId}/cancel`);
   await vi.waitFor(
     () => expect(app.output).toContain(`Subscription Ending: ${customer} is now ending`),
@@ -158,7 +162,7 @@ it('a slow receiver delays no other, is tried for a day, and gets its dead lette
   const dead = async () =>
     (await operations.health()).deadLetters.find(({ queue }) => queue === 'notifications').count;
   await shop.advance(1, { skipSchedules: true });
-  expect(moody.requests.length).toBeGreaterThan(1);
+  expect(moody.requests).toHaveLength(2);
   await shop.advance(24 * 60 - 1, { skipSchedules: true });
   expect(await dead()).toBe(0);
   await shop.advance(10, { skipSchedules: true });
