@@ -57,23 +57,29 @@ export function readingsOf(subscription: Subscription, purchase: Purchase): Read
 function allReadings(subscription: Subscription): Reading[] {
   const { entitlementHistory: history, entitlementsStaleSince: staleSince = Infinity } = subscription;
   const notices = changeNoticesOf(subscription);
-  const noticeTimes = notices.map(({ at }) => at);
-  const changeTimes = [
-    ...notices.filter(({ isAmendment }) => isAmendment).map(({ at }) => at),
-    ...subscription.purchases.map(({ from }) => from),
-  ];
-  return history.map(({ at, firstReadAt = at, lastReadAt, entitlements }, index) => {
-    const next = history[index + 1];
+  const readings = history.map(({ at, firstReadAt = at, lastReadAt, entitlements: rows }, index): Reading => {
     // Format 1 read again after each notice, and stored nothing if the answer was the same.
-    const confirmedAt =
-      lastReadAt ?? Math.max(at, ...noticeTimes.filter((time) => time < (next?.at ?? staleSince)));
-    // An answer that first came just before a change, and outlasted it, was read after it by AWS's clock.
+    const before = notices.filter((notice) => notice.at < (history[index + 1]?.at ?? staleSince));
+    return {
+      firstReadAt,
+      lastReadAt: lastReadAt ?? Math.max(at, ...before.map((notice) => notice.at)),
+      rows,
+    };
+  });
+  const amendedAt = notices.filter(({ isAmendment }) => isAmendment).map(({ at }) => at);
+  const changeTimes = [...amendedAt, ...subscription.purchases.map(({ from }) => from)];
+
+  // By AWS's clock, an answer that first came just before a change may have come after it.
+  return readings.flatMap((reading, index) => {
+    const { firstReadAt, lastReadAt } = reading;
+    const next = readings[index + 1];
+    const isJustAfter = (time: number): boolean => time > firstReadAt && time <= firstReadAt + CLOCK_SKEW;
+    const isInDoubt = !next?.rows.length && amendedAt.some((time) => isJustAfter(time) && time > lastReadAt);
     const outlasted = changeTimes.filter(
       (time) =>
-        time <= Math.min(firstReadAt + CLOCK_SKEW, confirmedAt) &&
-        time + SETTLING_TIME < (next?.firstReadAt ?? Infinity),
+        isJustAfter(time) && time <= lastReadAt && time + SETTLING_TIME < (next?.firstReadAt ?? Infinity),
     );
-    return { firstReadAt: Math.max(firstReadAt, ...outlasted), lastReadAt: confirmedAt, rows: entitlements };
+    return isInDoubt ? [] : { ...reading, firstReadAt: Math.max(firstReadAt, ...outlasted) };
   });
 }
 
