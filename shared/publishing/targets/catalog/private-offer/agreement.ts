@@ -36,7 +36,7 @@ export function checkPredecessor(
 
 function checkReplacement(
   findings: Findings,
-  { buyers = [], starts }: PrivateOffer,
+  { buyers = [], starts, expires }: PrivateOffer,
   product: Product,
   agreement: Predecessor,
   now: number,
@@ -72,6 +72,15 @@ function checkReplacement(
   findings.warn(
     ['replaces'],
     `Acceptance cancels what ${id} has not invoiced yet, which is ${amountText(scheduledTotal(pending))} in its currency. Add what is still owed to these instalments.`,
+  );
+  const [racing] = pending
+    .map(({ at }) => dayAt(at))
+    .filter((day) => day <= expires)
+    .sort();
+  if (!racing) return;
+  findings.warn(
+    ['expires'],
+    `${id} invoices an instalment on ${racing}. If you carry it over, a buyer who accepts from that day on pays it twice. Give an earlier day.`,
   );
 }
 

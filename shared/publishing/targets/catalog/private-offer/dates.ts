@@ -95,9 +95,10 @@ export function checkLastCharge(
   const end = fixedEnd ?? lastDayOf(today, termOf(offer, today));
   if (!last || (fixedEnd ? last < end : last <= end)) return;
   const when = fixedEnd ? `ends on ${end}` : `would end on ${end} if it were accepted today`;
+  const mend = offer.instalments ? '' : ' Give instalments with an earlier day, or a longer term.';
   findings.error(
     pathOf(offer, last),
-    `The payment on ${last} must come before the end of the agreement, which ${when}.`,
+    `The payment on ${last} must come before the end of the agreement, which ${when}.${mend}`,
   );
 }
 

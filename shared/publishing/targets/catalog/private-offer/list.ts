@@ -10,7 +10,7 @@ import { isPublicOffer, isReleased, termOfType } from '../listing/read-offer.ts'
 import type { Agreement, Entity } from '../service/api.ts';
 import { listOf, pageOf } from '../service/browse.ts';
 import type { OfferPorts } from './find.ts';
-import { amountText, type Money, moneyOf } from './money.ts';
+import { amountText, invoiced, type Money, moneyOf } from './money.ts';
 import { scheduledTotal } from './prices.ts';
 import { documentOf, pricesOf } from './read.ts';
 
@@ -62,7 +62,7 @@ async function viewOf(ports: ListPorts, entity: Entity): Promise<OfferView> {
     buyers: distinct([...buyers, replaced?.buyer]),
     expires: expires ?? null,
     status: !isReleased(entity) ? 'draft' : accepted.length > 0 ? 'accepted' : unaccepted,
-    value: value === undefined ? null : amountText(value),
+    value: value === undefined ? null : amountText(invoiced(value, currency)),
     currency,
     agreements: accepted.map(({ id, buyer, status }) => ({ id, buyer, status })),
   };

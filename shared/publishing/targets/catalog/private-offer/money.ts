@@ -24,8 +24,13 @@ export function moneyText(money: Money, currency: string): string {
 }
 
 /** Those of an invoice. */
-export function decimalsOf(currency: string): number {
+function decimalsOf(currency: string): number {
   return currency === 'JPY' ? 0 : 2;
+}
+
+/** Rounded as an invoice is. */
+export function invoiced(money: Money, currency: string): Money {
+  return scaled(money, 1n, 1n, decimalsOf(currency));
 }
 
 /** `money × numerator / denominator`, rounded once, with a half going up. */

@@ -10,7 +10,7 @@ import { OFFER_TYPE, referenceTo } from '../listing/requests.ts';
 import type { Change } from '../service/api.ts';
 import { checkPredecessor, type Predecessor } from './agreement.ts';
 import { checkNewDates, endOf, termOf, validityOf } from './dates.ts';
-import { checkQuote, type Prices, quoteOf } from './prices.ts';
+import { checkInvoiceable, checkQuote, type Prices, quoteOf } from './prices.ts';
 import type { Product } from './product.ts';
 import { RENEWS_TAG } from './read.ts';
 import { changesTo, creationName, type OfferRequest, pricesTag, requestOf } from './requests.ts';
@@ -40,7 +40,9 @@ export function planNewOffer(findings: Findings, wanted: NewOffer): Step<OfferRe
   const term = termOf(offer, today);
   const quote = quoteOf(offer, product, term);
   checkProduct(findings, offer, product, term);
+  checkNothingLeftOut(findings, offer);
   checkQuote(findings, offer, product, quote);
+  checkInvoiceable(findings, offer);
   checkNewDates(findings, offer, quote.prices.instalments, today);
   checkPredecessor(findings, offer, product, predecessor, now);
   showTerms(findings, wanted);
@@ -103,6 +105,15 @@ function checkProduct(findings: Findings, offer: PrivateOffer, product: Product,
       'The public offer has your own EULA, and this one gets AWS\'s standard contract. Give your EULA\'s URL, or "standard".',
     );
   }
+}
+
+/** A copy of a pulled file would otherwise make a deal that differs from its model unnoticed. */
+function checkNothingLeftOut(findings: Findings, { leftOut = [] }: PrivateOffer): void {
+  if (leftOut.length === 0) return;
+  findings.error(
+    ['leftOut'],
+    `A new offer from this file would lack ${leftOut.join('; ')}. Remove leftOut if that is meant, or send a change set instead.`,
+  );
 }
 
 function showTerms(findings: Findings, { offer, product, predecessor }: NewOffer): void {

@@ -13,6 +13,7 @@ import { quoteOf } from './prices.ts';
 import type { Product } from './product.ts';
 import { documentOf, type LiveOffer, pricedDurationOf, pricesOf } from './read.ts';
 import { changesTo, type OfferRequest, requestOf, werePricedFrom } from './requests.ts';
+import { PriceReview } from './review.ts';
 import type { PrivateOffer } from './schema.ts';
 
 export interface ReleasedOffer {
@@ -157,8 +158,7 @@ function updates(findings: Findings, released: ReleasedOffer, current: PrivateOf
     changed.duration && {
       summary: 'Change how long the agreement lasts',
       details: { UpdateValidityTerms: validity },
-      // The same instalments then buy more time, or less.
-      needs: instalments.length > 0 ? ['price-changes'] : [],
+      needs: reviewNewTerm(findings, released),
     },
     (changed.name || changed.description) && {
       summary: "Change the offer's texts",
@@ -166,6 +166,17 @@ function updates(findings: Findings, released: ReleasedOffer, current: PrivateOf
     },
   ];
   return planned.filter((update) => update !== false);
+}
+
+/** The same instalments then buy more time, or less, which is another price. Gives the flags that it needs. */
+function reviewNewTerm(findings: Findings, { offer, product, live, now }: ReleasedOffer): Step['needs'] {
+  const { quantities, instalments } = pricesOf(live.entity);
+  if (instalments.length === 0) return [];
+  const term = termOf(offer, dayAt(now));
+  const asReleased = { ...offer, contract: { quantities }, instalments: [...instalments] };
+  const review = new PriceReview(findings, offer);
+  review.showNewTerm(quoteOf(asReleased, product, term), term);
+  return review.hasLowPrice ? ['price-changes', 'low-prices'] : ['price-changes'];
 }
 
 function agreementLength(validity: unknown): number {

@@ -4,7 +4,7 @@ import { sum } from '../../../../base/quantity.ts';
 import type { Path } from '../../../pipeline/document.ts';
 import { lengthOf } from '../calendar.ts';
 import type { Findings } from '../findings.ts';
-import { amountText, decimalsOf, FINEST, type Money, moneyOf, scaled } from './money.ts';
+import { amountText, FINEST, invoiced, type Money, moneyOf, scaled } from './money.ts';
 import type { Product } from './product.ts';
 import type { Instalment, PrivateOffer } from './schema.ts';
 
@@ -82,7 +82,7 @@ function totalOf(
   currency: string,
 ): Money | undefined {
   if (units.length === 0 || units.some((unit) => unit[which] === undefined)) return undefined;
-  return scaled(sum(units.map((unit) => unit[which] ?? 0n)), 1n, 1n, decimalsOf(currency));
+  return invoiced(sum(units.map((unit) => unit[which] ?? 0n)), currency);
 }
 
 export function scheduledTotal(instalments: readonly { readonly amount: string }[]): Money {
@@ -122,6 +122,20 @@ export function checkQuote(findings: Findings, offer: PrivateOffer, product: Pro
         ? 'Give its prices or its quantities.'
         : 'This product has none to sell, so remove it.';
     findings.error(['contract'], `The contract holds no dimension. ${mend}`);
+  }
+}
+
+/** A fraction of a yen cannot be paid, and is most likely a thousands separator or another currency's amount. */
+export function checkInvoiceable(
+  findings: Findings,
+  { instalments = [], currency = 'USD' }: PrivateOffer,
+): void {
+  for (const [index, { amount }] of instalments.entries()) {
+    if (invoiced(moneyOf(amount), currency) === moneyOf(amount)) continue;
+    findings.error(
+      ['instalments', index, 'amount'],
+      `${amount} ${currency} cannot be invoiced. Give a whole amount.`,
+    );
   }
 }
 

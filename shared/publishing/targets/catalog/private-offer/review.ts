@@ -8,7 +8,7 @@ import type { PrivateOffer } from './schema.ts';
 /** Only to catch a slipped decimal point or a forgotten conversion. The other currencies are near enough to 1. */
 const ROUGHLY_A_DOLLAR: Readonly<Record<string, bigint>> = { JPY: 100n };
 
-/** Shows a new offer's prices beside the public ones, for the person who approves it. */
+/** Shows an offer's prices beside the public ones, for the person who approves it. */
 export class PriceReview {
   /** Whether any price is under a tenth of the public one. */
   hasLowPrice = false;
@@ -24,8 +24,7 @@ export class PriceReview {
 
   show(quote: Quote, term: string): void {
     for (const unit of quote.usage) this.showUnit(['usage', unit.key], unit, '');
-    const { publicDuration = term } = quote;
-    const basis = lengthOf(publicDuration) === lengthOf(term) ? '' : ` pro rata from ${publicDuration}`;
+    const basis = basisOf(quote, term);
     if (this.offer.contract?.quantities) {
       this.showFixedContract(quote, basis);
       return;
@@ -38,13 +37,18 @@ export class PriceReview {
     this.findings.differs('total contract value', undefined, open);
   }
 
+  /** For a released offer whose instalments are to pay for another term. */
+  showNewTerm(quote: Quote, term: string): void {
+    this.showTotal(['duration'], quote, basisOf(quote, term));
+  }
+
   private showUnit(path: Path, { price, publicPrice }: UnitPrice, basis: string): void {
     if (price === undefined) return;
     this.findings.differs(path.join('.'), undefined, this.compared(path, price, publicPrice, basis));
   }
 
   private showFixedContract(quote: Quote, basis: string): void {
-    const { contract, computedTotal, publicTotal, knownPublicTotal, prices } = quote;
+    const { contract, computedTotal, prices } = quote;
     const { findings, offer, currency } = this;
     const total = scheduledTotal(prices.instalments);
     const addsUp = total === computedTotal;
@@ -61,7 +65,13 @@ export class PriceReview {
       findings.differs(`instalments[${date}]`, undefined, moneyText(moneyOf(amount), currency));
     }
     if (prices.instalments.length === 0) return;
-    const path = offer.instalments ? ['instalments'] : ['contract'];
+    this.showTotal(offer.instalments ? ['instalments'] : ['contract'], quote, basis);
+    if (!addsUp) this.reportMismatch(total, computedTotal);
+  }
+
+  private showTotal(path: Path, { prices, publicTotal, knownPublicTotal }: Quote, basis: string): void {
+    const { findings, offer } = this;
+    const total = scheduledTotal(prices.instalments);
     const each = (offer.buyers?.length ?? 0) > 1 ? ' for each buyer' : '';
     findings.differs(
       'total contract value',
@@ -69,7 +79,6 @@ export class PriceReview {
       this.compared(path, total, publicTotal, basis) + each,
     );
     if (publicTotal === undefined && knownPublicTotal) this.checkNotLow(path, total, knownPublicTotal);
-    if (!addsUp) this.reportMismatch(total, computedTotal);
   }
 
   private reportMismatch(total: Money, computed: Money | undefined): void {
@@ -94,21 +103,36 @@ export class PriceReview {
     const shown = `${moneyText(price, currency)} (${publicText(publicPrice, basis)}`;
     if (publicPrice === undefined) return `${shown})`;
     this.checkNotLow(path, price, publicPrice);
-    if (currency !== 'USD') return `${shown})`;
+    if (currency !== 'USD') {
+      if (price > 10n * this.roughly(publicPrice))
+        findings.warn(
+          path,
+          `This is over ten times the public ${moneyText(publicPrice, 'USD')}. Check the currency.`,
+        );
+      return `${shown})`;
+    }
     if (price > publicPrice)
       findings.warn(path, `This is above the public ${moneyText(publicPrice, 'USD')}.`);
     return `${shown}, ${differenceText(price, publicPrice)})`;
   }
 
+  private roughly(dollars: Money): Money {
+    return dollars * (ROUGHLY_A_DOLLAR[this.currency] ?? 1n);
+  }
+
   private checkNotLow(path: Path, price: Money, publicPrice: Money): void {
     const { findings, currency } = this;
-    if (price * 10n >= publicPrice * (ROUGHLY_A_DOLLAR[currency] ?? 1n)) return;
+    if (price * 10n >= this.roughly(publicPrice)) return;
     this.hasLowPrice = true;
     findings.warn(
       path,
       `${moneyText(price, currency)} is under a tenth of the public ${moneyText(publicPrice, 'USD')}.`,
     );
   }
+}
+
+function basisOf({ publicDuration }: Quote, term: string): string {
+  return lengthOf(publicDuration ?? term) === lengthOf(term) ? '' : ` pro rata from ${publicDuration}`;
 }
 
 function publicText(price: Money | undefined, basis: string): string {

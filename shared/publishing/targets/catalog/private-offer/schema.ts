@@ -58,6 +58,7 @@ export const privateOfferSchema = exactObject({
   replaces: z.optional(patterned(/^[\w/-]{1,64}$/, 'an agreement id')),
   renews: z.optional(patterned(/^[\w/-]{1,64}$/, 'an agreement id, "marketplace" or "external"')),
   eula: z.optional(eula),
+  leftOut: z.optional(listOf(text)),
   $schema: z.optional(text),
 });
 

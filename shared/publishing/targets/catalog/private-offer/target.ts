@@ -16,6 +16,7 @@ import { changeSetDriver } from '../service/driver.ts';
 import { parseIdentifier } from '../service/identifiers.ts';
 import type { Predecessor } from './agreement.ts';
 import { findProduct, locateOffer, type OfferLocation, type OfferPorts, offerNote } from './find.ts';
+import { leftOutOf } from './left-out.ts';
 import { planNewOffer } from './plan-new.ts';
 import { planReleasedOffer } from './plan-released.ts';
 import { type Product, productOf } from './product.ts';
@@ -212,7 +213,9 @@ async function pull(ports: OfferPorts, id: string): Promise<PrivateOffer> {
   const product = ports.config.products.find((it) => it.productId === productId)?.name ?? productId;
   // Without an id, a copy under another name makes a new offer, which is what a copy is for.
   const { id: found, namesakes = [] } = await locateOffer(ports, { productId, name });
-  return { kind, name, product, ...((found !== id || namesakes.length > 0) && { id }), ...terms };
+  const needsId = found !== id || namesakes.length > 0;
+  const leftOut = leftOutOf(entity);
+  return { kind, name, product, ...(needsId && { id }), ...terms, ...(leftOut.length > 0 && { leftOut }) };
 }
 
 /** Why no file can describe this entity. */

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { claim } from '../../../../../shared/billing/registration/claim.ts';
 import { dyingAtEveryCall } from '../../../../support/dying.ts';
 import { example } from '../listing/support.ts';
-import { BUYER, contract, Dealer, discounted, inInstalments, warningsIn } from './support.ts';
+import { BUYER, contract, Dealer, discounted, inInstalments, shown, warningsIn } from './support.ts';
 
 const EULA = 'https://example-assets.s3.amazonaws.com/globex.pdf';
 const invoiced = (dealer) =>
@@ -38,6 +38,15 @@ describe('a contract', () => {
     expect(dealer.catalog.accept(id, { quantities: { seat_pack: 3 } }).endTime).toMatch(/^2028-06-18/);
     expect(invoiced(dealer)).toEqual([['2026-12-18', 360, 'USD']]);
     expect(await dealer.offers()).toMatchObject([{ status: 'accepted', value: '360' }]);
+  });
+
+  test('is listed at what the buyer is invoiced', async () => {
+    const dealer = new Dealer();
+    const id = await dealer.make({ ...contract, duration: 'P7M', discount: '12.5%' });
+    // 11 at 51.042 are 561.462.
+    dealer.catalog.accept(id, { quantities: { seat_pack: 11 } });
+    expect(invoiced(dealer)).toEqual([['2026-12-18', 561.46, 'USD']]);
+    expect(await dealer.offers()).toMatchObject([{ value: '561.46' }]);
   });
 
   test('is paid in instalments, from a start in the future', async () => {
@@ -90,6 +99,10 @@ describe('a contract', () => {
     expect(warningsIn(await dealer.plan(upgrade))).toEqual([
       expect.stringContaining('not invoiced yet, which is 2000 '),
     ]);
+    expect(warningsIn(await dealer.plan({ ...upgrade, expires: '2027-06-30' }))).toHaveLength(1);
+    expect(warningsIn(await dealer.plan({ ...upgrade, expires: '2027-07-01' }))[1]).toMatch(
+      /on 2027-07-01.*pays it twice/,
+    );
     expect(await dealer.refusals({ ...upgrade, buyers: ['999999999999'] })).toEqual([
       expect.stringMatching(/^buyers/),
     ]);
@@ -290,6 +303,56 @@ describe('after its release', () => {
       'price-changes',
     ]);
   });
+});
+
+test('a longer term for the same money is shown as a price, and a low one needs its flag', async () => {
+  const dealer = new Dealer();
+  const offer = { ...contract, contract: { quantities: { seat_pack: 5 } } };
+  await dealer.make(offer);
+  expect(shown(await dealer.plan({ ...offer, duration: 'P24M' }))).toEqual({
+    duration: 'P24M',
+    'total contract value': '400.00 USD (public 1,000.00 USD pro rata from P12M, 60% off)',
+  });
+  const slip = { ...offer, duration: 'P12Y' };
+  expect((await dealer.apply(slip, { allow: ['price-changes'] })).errors).toMatchObject([
+    { code: 'not_allowed', message: expect.stringContaining('--allow-low-prices') },
+  ]);
+  await dealer.settle(slip, { allow: ['price-changes', 'low-prices'] });
+});
+
+test('pull names what a file cannot say, and a copy is refused until that is accepted', async () => {
+  const dealer = new Dealer();
+  const id = await dealer.make(contract);
+  expect(await dealer.pullOffer(id)).not.toHaveProperty('leftOut');
+  // As AWS describes an offer from the portal.
+  dealer.intercept = async (name, proceed) => {
+    const answer = structuredClone(await proceed());
+    if (name !== 'DescribeEntity' || answer.DetailsDocument.Id !== id) return answer;
+    const { Terms, Rules } = answer.DetailsDocument;
+    const { RateCards } = Terms.find(({ Type }) => Type === 'ConfigurableUpfrontPricingTerm');
+    RateCards.push({ ...RateCards[0], Selector: { Type: 'Duration', Value: 'P24M' } });
+    Terms.push(
+      { Type: 'RenewalTerm' },
+      { Type: 'NetPaymentTerm', PaymentDuePeriod: 'P60D' },
+      { Type: 'NewTerm' },
+    );
+    Rules.find(({ Type }) => Type === 'TargetingRule').PositiveTargeting.CountryCodes = ['US', 'CA'];
+    return answer;
+  };
+  const pulled = await dealer.pullOffer(id);
+  expect(pulled.leftOut).toEqual([
+    'automatic renewal',
+    'net payment terms of P60D',
+    'the NewTerm',
+    'the limit to buyers in US, CA',
+    'the contract prices for P24M',
+  ]);
+  await dealer.settle({ ...pulled, expires: '2027-02-28' });
+  const copy = { ...pulled, name: 'Initech' };
+  expect(await dealer.refusals(copy)).toEqual([
+    expect.stringMatching(/^leftOut: .* lack automatic renewal; net/),
+  ]);
+  expect(await dealer.refusals({ ...copy, leftOut: undefined })).toEqual([]);
 });
 
 test('only a private offer can be pulled as one, and a copied id changes no other offer', async () => {

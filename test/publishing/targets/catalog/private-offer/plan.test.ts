@@ -101,7 +101,7 @@ describe('shows', () => {
     [{ usage: { seats: 0.02 } }, 'above the public 0.01 USD'],
     [{ ...inInstalments, discount: '20%' }, 'add up to 4,500.50 USD, and the quantities cost 4,800.00 USD'],
     [
-      { discount: undefined, currency: 'EUR', usage: { requests: 1, seats: 1, storage_gb: 1 } },
+      { discount: undefined, currency: 'EUR', usage: { requests: 0.1, seats: 0.1, storage_gb: 0.1 } },
       'any currency but USD',
     ],
   ])('a warning for what is doubtful (%#)', async (terms, words) => {
@@ -118,10 +118,22 @@ test.each([
   [{ ...inInstalments, instalments: [{ date: '2027-01-15', amount: 600 }] }, false],
   [{ ...inInstalments, instalments: [{ date: '2027-01-15', amount: 599.99 }] }, true],
   // Dollar figures under the wrong currency.
-  [{ ...inInstalments, currency: 'JPY', usage: { calls: 1, seats: 1 } }, true],
+  [
+    { ...inInstalments, currency: 'JPY', usage: { calls: 1, seats: 1 }, instalments: charges('2027-01-15') },
+    true,
+  ],
 ])('a price under a tenth of the public one needs its flag (%#)', async (terms, isLow) => {
   const { steps } = await dealer.plan({ ...discounted, ...terms });
   expect(steps[0].needs).toEqual(isLow ? ['low-prices'] : []);
+});
+
+test('warns of yen figures under another currency', async () => {
+  const usage = { calls: 0.01, seats: 0.01 };
+  const offer = { ...contract, discount: undefined, usage, contract: { prices: { seat_pack: 12_000 } } };
+  expect(warningsIn(await dealer.plan({ ...offer, currency: 'EUR' }))).toContain(
+    'This is over ten times the public 100.00 USD. Check the currency.',
+  );
+  expect(warningsIn(await dealer.plan({ ...offer, currency: 'JPY' })).join()).not.toContain('ten times');
 });
 
 test('a quantity without a public price does not hide a low total', () => {
@@ -189,6 +201,11 @@ test.each([
     { ...contract, contract: { prices: { call_pack: 90 }, quantities } },
     'contract.prices.call_pack: "call_pack" has a price and no quantity',
   ],
+  [
+    { ...inInstalments, currency: 'JPY', usage: { calls: 1, seats: 1 } },
+    'instalments[0].amount: 2500.5 JPY cannot be invoiced',
+  ],
+  [{ ...contract, duration: 'P1M', contract: { quantities } }, 'Give instalments with an earlier day'],
   [{ ...inInstalments, contract: undefined }, 'contract.quantities: Instalments pay for fixed quantities'],
   [
     { ...inInstalments, contract: { quantities: { seat: 1 } } },
