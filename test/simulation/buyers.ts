@@ -86,7 +86,7 @@ export class Buyers {
       [canAmend, 'amendments', () => amend(true)],
       [canAmend, 'amendments', () => amend(true)],
       [
-        canAmend && !buyer.isResale && this.#wasSeen(buyer, agreement) && dice.chance(0.4),
+        canAmend && !buyer.isResale && this.#wasSeen(agreement) && dice.chance(0.4),
         'lostAmendments',
         () => Object.assign(buyer, { hasLostAmendment: amend(false) }),
       ],
@@ -188,11 +188,11 @@ export class Buyers {
   }
 
   /** Whether Stallkeeper has ever read these entitlements. If not, nothing shows what an amendment replaced. */
-  #wasSeen({ accountId }, { contracts }) {
+  #wasSeen({ id, contracts }) {
     const { pack } = contracts.at(-1).entitlements;
     return this.aws.published.some(
       ({ detail: { subscription } }) =>
-        subscription?.accountId === accountId &&
+        subscription?.agreementId === id &&
         subscription.entitlements.some(({ dimension, value }) => dimension === 'pack' && value === pack),
     );
   }

@@ -169,7 +169,7 @@ class Replay {
       const hasEnded = (this.agreements(purchase.agreementId).endedAt ?? Infinity) <= step.at;
       return refersTo(purchase, step) || (hasEnded && purchase.licenseArn === step.licenseArn);
     });
-    const { startsAt = 0, endsAt = Infinity } = this.agreements(step.agreementId ?? over.at(-1)?.agreementId);
+    const { startsAt = 0, endsAt = Infinity } = this.agreements(over.at(-1)?.agreementId ?? step.agreementId);
     // Word of an expiry comes some minutes after the agreement's own end.
     const until = endsAt <= step.at && step.at - endsAt <= LAST_HOUR ? endsAt : step.at;
     this.drop(over, until);

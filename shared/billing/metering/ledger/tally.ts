@@ -33,6 +33,7 @@ export class Group {
   private readonly flags: Pick<Total, 'late' | 'unpinned'>;
   private quantity: Micros = 0n;
   private voided: Micros = 0n;
+  private allVoided = true;
   private first = Infinity;
   private last = 0;
   private tags: Tags | undefined;
@@ -65,6 +66,7 @@ export class Group {
       last,
       quantity: toDecimal(this.quantity),
       voided,
+      allVoided: this.allVoided || undefined,
       tags,
       standing,
     };
@@ -78,6 +80,7 @@ export class Group {
     this.last = Math.max(this.last, time);
     if (!isTaken) this.detail.fingerprints.push(fingerprintOf(event));
 
+    this.allVoided &&= isVoided;
     if (isVoided) {
       this.voided =
         aggregate === 'max' || aggregate === 'level'

@@ -181,6 +181,8 @@ function shareOut(counters: Counters, given: Placed): { shares: Shares; value?: 
     return { shares: { ...shareOutSum(counters, placed, dimension, rules, amount), voided } };
 
   const isCount = rules.aggregate === 'unique';
+  // A count is set against the entitlement at each report, and a voided one is none.
+  if (isCount && placed.total.allVoided) return { shares: { voided } };
   const value = isCount ? countKeys(counters, placed, dimension, rules, amount) : amount;
   const shares = shareOutPeak(counters, placed, dimension, rules, value);
   return {

@@ -63,6 +63,7 @@ export interface Total extends Report {
   readonly late?: boolean;
   /** What the voided events come to. */
   readonly voided?: Decimal;
+  readonly allVoided?: boolean;
   /** For a level: the last report that is not voided, and the time of the first. */
   readonly standing?: Report & { readonly time: number; readonly since: number };
 }

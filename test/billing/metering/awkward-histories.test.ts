@@ -88,3 +88,32 @@ it('usage is not voided once events that its bill rests on may have expired', as
   await skip(backend, 16 * DAY);
   await expect(backend.void({ events: [{ id: 'sum' }] })).rejects.toMatchObject(refused);
 });
+
+it('a voided key is not set against a contract that has shrunk', async () => {
+  const dimensions = { users: { aggregate: 'unique', period: 'month', overageOf: 'pack' } };
+  const { backend, purchase } = await withTenant({ dimensions }, { order: { entitlements: { pack: 5 } } });
+  await backend.usage(...['a', 'b', 'c'].map((key) => ({ dimension: 'users', key })));
+  await skip(backend, 20);
+  backend.marketplace.amend(purchase.agreementId, { entitlements: { pack: 1 } });
+  await backend.advance(5);
+  await backend.usage({ id: 'wrong', dimension: 'users', key: 'd' });
+  await backend.void({ events: [{ id: 'wrong' }] });
+  await skip(backend, 80);
+  expect(await backend.summary()).toMatchObject([{ accepted: '3', covered: '3', billed: '0' }]);
+});
+
+it('a buyer who cancels their renewal and their subscription at once still has a last hour', async () => {
+  const { backend, purchase } = await withTenant({}, { order: { termDays: 1 } });
+  const { marketplace } = backend;
+  const booked = marketplace.purchase({
+    product: 'acme',
+    accountId: purchase.accountId,
+    startsAt: purchase.endTime,
+    sameLicenseAs: purchase.agreementId,
+  });
+  await skip(backend, 10);
+  await backend.usage({ quantity: 8 });
+  for (const { agreementId } of [booked, purchase]) marketplace.cancel(agreementId);
+  await backend.advance(70);
+  expect(total(backend)).toBe(8);
+});
