@@ -63,6 +63,11 @@ export async function sendRate() {
   ];
 }
 
+/** A busy machine bunches calls up. The baseline is not charged for the retry. */
+function unlessThrottled(error) {
+  if (error.name !== 'ThrottlingException') throw error;
+}
+
 /** One call a customer at the quota's pace, with no table to keep. */
 async function secondsPerLoneCall({ clock, batchMeterUsage }, { UsageRecords: [record], ...request }) {
   const pace = createPacer(clock, 10);
@@ -71,7 +76,7 @@ async function secondsPerLoneCall({ clock, batchMeterUsage }, { UsageRecords: [r
   await pace();
   const seconds = await secondsOf(async () => {
     while (calls.length < BASELINE_SAMPLE) {
-      calls.push(batchMeterUsage({ ...request, UsageRecords: [record] }));
+      calls.push(batchMeterUsage({ ...request, UsageRecords: [record] }).catch(unlessThrottled));
       await pace();
     }
   });
@@ -102,5 +107,6 @@ export async function sealAndSend() {
       Math.max(sealing, SECONDS_BETWEEN_SCHEDULES) + sending,
     ),
     speedUp('The same without the wait between the schedules', sealing + sending),
+    row('Send rate in that flush', 'records/s', customers / sending, 250, atLeast(0.95)),
   ];
 }
