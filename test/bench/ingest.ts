@@ -63,12 +63,24 @@ async function timeIngest(backend, events) {
   return { ours: await secondsOf(() => accept(ports, events)), receipts: (last - first) / 1000 };
 }
 
+/** The ratio is taken within each round, since the load changes from one round to the next. */
+function againstBare(name, unit, rounds, part, target) {
+  const rate = (of) => BATCH / median(rounds.map((round) => round[of]));
+  return row(
+    name,
+    unit,
+    rate(part),
+    rate('bare'),
+    target,
+    median(rounds.map((round) => round.bare / round[part])),
+  );
+}
+
 export async function ingestRate() {
   const { backend, customers } = await sellerWith(BATCH);
   return onDynalite(backend, async (client) => {
     const all = [];
     const rows = [];
-    const rate = (rounds, name) => BATCH / median(rounds.map((round) => round[name]));
     for (const { name, spread, speed } of SPREADS) {
       const rounds = [];
       for (let round = 0; round < WARM_UP_ROUNDS + ROUNDS; round++) {
@@ -83,14 +95,11 @@ export async function ingestRate() {
       const ms = (part) => 1000 * median(warm.map((round) => round[part]));
       all.push(...warm);
       rows.push(
-        row(`Ingest, ${name} a batch`, 'events/s', rate(warm, 'ours'), rate(warm, 'bare'), atLeast(speed)),
+        againstBare(`Ingest, ${name} a batch`, 'events/s', warm, 'ours', atLeast(speed)),
         row(`Its time on receipts, ${name} a batch`, 'ms', ms('receipts'), ms('ours'), noTarget),
       );
     }
-    return [
-      ...rows,
-      row('A conditional put alone', 'puts/s', rate(all, 'conditional'), rate(all, 'bare'), noTarget),
-    ];
+    return [...rows, againstBare('A conditional put alone', 'puts/s', all, 'conditional', noTarget)];
   });
 }
 
