@@ -1,12 +1,11 @@
 import type { Item, ItemQuery, Page, Table } from '../../base/store/table.ts';
+import { hourOfPartition } from '../metering/events/event.ts';
 
 /** Characters of stored events. That is several thousand events if they came in batches. */
 const BUDGET = 256 * 1024;
 /** So that a great many hours with few events each use it up too. */
 const COST_OF_A_QUERY = 1024;
 const ITEMS_PER_QUERY = 50;
-/** As `partitionOf` names it. */
-const EVENT_PARTITION = /^entries#[^#]+#(?<hour>[^#]+)#/;
 
 /** Bounds what one reader spends on events that no seal has added up yet. An hour can hold millions. */
 export class EventBudget {
@@ -29,10 +28,10 @@ export class EventBudget {
   }
 
   private async query<Data>(table: Table, query: ItemQuery): Promise<Page<Item<Data>>> {
-    const hour = EVENT_PARTITION.exec(query.pk)?.groups?.hour;
+    const hour = hourOfPartition(query.pk);
     if (hour === undefined) return table.query(query);
     if (this.left <= 0) {
-      this.firstUnreadHour = Math.min(this.firstUnreadHour, Date.parse(hour));
+      this.firstUnreadHour = Math.min(this.firstUnreadHour, hour);
       return { values: [], more: false };
     }
     const page = await table.query<Data>({ ...query, limit: ITEMS_PER_QUERY });

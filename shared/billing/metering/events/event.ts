@@ -51,6 +51,12 @@ export function partitionOf({ subscriptionId, hour, shard }: ShardRef): string {
   return `entries#${subscriptionId}#${sortableTime(hour)}#${shard}`;
 }
 
+/** Undefined for a partition that holds no events. */
+export function hourOfPartition(pk: string): number | undefined {
+  const [prefix, , hour = ''] = pk.split('#');
+  return prefix === 'entries' ? Date.parse(hour) : undefined;
+}
+
 /** What an item of such a partition holds, by the first character of its sort key. They sort in this order. */
 export const VOIDS = '!';
 export const NEW_EVENTS = 'n';
