@@ -97,8 +97,12 @@ export class Buyers {
         () => this.#book(buyer, agreement),
       ],
       [
-        // AWS does not say which of two agreements charges a record that names no licence, so both price alike.
-        hasContracts && identity !== 'license' && agreements.length === 1 && !agreement.pricedDimensions,
+        // AWS does not say which of two agreements charges a record that names no licence, so both charge alike.
+        hasContracts &&
+          identity !== 'license' &&
+          agreements.length === 1 &&
+          !agreement.pricedDimensions &&
+          !(trialEndsAt > aws.clock.now()),
         'sideContracts',
         () =>
           Object.assign(buyer, {

@@ -5,7 +5,7 @@ import { productByCode } from '../products.ts';
 import type { Product } from '../settings.ts';
 import type { Account, Entitlement, Holding, PurchaseFact } from './account.ts';
 import { termsAt } from './agreements.ts';
-import { changeNoticesOf, SETTLING_TIME } from './contracts/readings.ts';
+import { changeNoticesOf, hidesAVersion, SETTLING_TIME } from './contracts/readings.ts';
 import { withHolding, withPurchaseFact } from './facts.ts';
 import type { Identity } from './identity.ts';
 import { identityOf } from './identity.ts';
@@ -97,9 +97,13 @@ function withReading(
   const at = Math.max(staleSince ?? now, from, last?.at ?? 0);
   const extended = [...history, { at, firstReadAt: readAt, lastReadAt: readAt, entitlements }];
   if (entitlements.length > 0) {
+    const amendedAt = changeNoticesOf(subscription).flatMap((notice) =>
+      notice.isAmendment ? notice.at : [],
+    );
     const isKnown =
       last &&
       sameData(last.entitlements, entitlements) &&
+      !hidesAVersion(amendedAt, last.lastReadAt ?? last.at, readAt) &&
       last.at >= (subscription.lives.at(-2)?.closesAt ?? 0);
     return {
       ...holding,

@@ -68,16 +68,21 @@ export function stepsOf(facts: readonly PurchaseFact[], agreements: Agreements):
   );
 }
 
-/** An agreement can be accepted long before it starts, and by our clock a buyer can register just before they buy. */
-function openingOf(
-  { kind, at, agreementId }: PurchaseFact,
-  facts: readonly PurchaseFact[],
-  agreements: Agreements,
-): number {
+/**
+ * An agreement can be accepted long before it starts. A registration can come before the purchase that it is later
+ * taken for: just before by our clock or, if it names no licence, at any time, since it may have meant an older one.
+ */
+function openingOf(fact: PurchaseFact, facts: readonly PurchaseFact[], agreements: Agreements): number {
+  const { kind, at, agreementId, licenseArn } = fact;
   if (agreementId !== undefined || kind !== 'registered')
     return Math.max(at, agreements(agreementId).startsAt ?? 0);
-  const starts = facts.map((fact) => agreements(fact.agreementId).startsAt ?? 0);
-  return Math.max(at, ...starts.filter((start) => start <= at + CLOCK_SKEW));
+  const startsOf = (some: readonly PurchaseFact[]): number[] =>
+    some
+      .map((other) => agreements(other.agreementId))
+      .map(({ startsAt = 0, previousAgreementId }) => (previousAgreementId ? 0 : startsAt));
+  const confirmed = startsOf(facts.filter((other) => other.kind === 'granted' || other.kind === 'adopted'));
+  const first = licenseArn === undefined && confirmed.length > 0 ? Math.min(...confirmed) : 0;
+  return Math.max(at, first, ...startsOf(facts).filter((start) => start <= at + CLOCK_SKEW));
 }
 
 /** Without word of a conversion, an agreement that outlives its trial and charges for anything has become a paid one. */

@@ -72,13 +72,18 @@ export function positionOf(history: History, line: Line): Position {
   const [charged, inRecords] = [amountIn(paid), amountIn(lots)];
   // While a contract's cover is unknown, nothing that was billed counts as a credit yet.
   const mayBeOwed = owed.add(larger(unknown, ZERO));
+  // What was written off as unknown pays for none of what is known to be owed.
+  const setAside = smaller(
+    amountIn(open.filter(({ reason }) => reason === 'entitlement_unknown')),
+    mayBeOwed.sub(owed),
+  );
   // Should a trial turn out to have been converted, what was reported in it is charged, so none of a contract's is.
   const reportable = line.hasContract ? unpriced : unpriced.add(trial);
   return {
     billed: smaller(charged, mayBeOwed),
     credit: above(charged, mayBeOwed),
-    unbilled: above(owed, inRecords),
-    unknown: above(mayBeOwed, larger(owed, inRecords)),
+    unbilled: above(owed.add(setAside), inRecords),
+    unknown: above(mayBeOwed, larger(owed.add(setAside), inRecords)),
     surplus: above(inRecords, mayBeOwed),
     unreported: above(reportable, amountIn(line.lots.filter((lot) => !counts(lot)))),
     paid,

@@ -34,6 +34,7 @@ export function changeNoticesOf({ facts, purchases, agreements }: Subscription):
 /** What AWS answered while the purchase ran, oldest first. */
 export function readingsOf(subscription: Subscription, purchase: Purchase): Reading[] {
   const { from, until = Infinity, licenseArn } = purchase;
+  const { amendedAt } = subscription.agreements(purchase.agreementId);
   const readings: Reading[] = [];
   const during = allReadings(subscription).filter(
     ({ firstReadAt, lastReadAt }) => lastReadAt >= from && firstReadAt < until,
@@ -47,11 +48,16 @@ export function readingsOf(subscription: Subscription, purchase: Purchase): Read
     // An empty answer says nothing if a full one follows it.
     if (readings.at(-1)?.rows.length === 0) readings.pop();
     const last = readings.at(-1);
-    if (last && sameData(last.rows, rows))
+    if (last && sameData(last.rows, rows) && !hidesAVersion(amendedAt, last.lastReadAt, reading.firstReadAt))
       readings.splice(-1, 1, { ...last, lastReadAt: reading.lastReadAt });
     else readings.push({ ...reading, rows });
   }
   return readings;
+}
+
+/** With two amendments between them, two answers that are the same say nothing of the time in between. */
+export function hidesAVersion(amendedAt: readonly number[], readAt: number, readAgainAt: number): boolean {
+  return amendedAt.filter((time) => time > readAt && time <= readAgainAt).length > 1;
 }
 
 function allReadings(subscription: Subscription): Reading[] {
@@ -74,7 +80,11 @@ function allReadings(subscription: Subscription): Reading[] {
     const { firstReadAt, lastReadAt } = reading;
     const next = readings[index + 1];
     const isJustAfter = (time: number): boolean => time > firstReadAt && time <= firstReadAt + CLOCK_SKEW;
-    const isInDoubt = !next?.rows.length && amendedAt.some((time) => isJustAfter(time) && time > lastReadAt);
+    // Only another answer about the amended contract shows that this one was not about it.
+    const isFollowed = (time: number): boolean =>
+      Boolean(next?.rows.length) &&
+      !changeTimes.some((later) => later > time && later <= (next?.firstReadAt ?? 0) + CLOCK_SKEW);
+    const isInDoubt = amendedAt.some((time) => isJustAfter(time) && time > lastReadAt && !isFollowed(time));
     const outlasted = changeTimes.filter(
       (time) =>
         isJustAfter(time) && time <= lastReadAt && time + SETTLING_TIME < (next?.firstReadAt ?? Infinity),
