@@ -110,6 +110,7 @@ export async function judgeBills(simulation) {
             reference: reference[dimension],
           });
         }
+        judgeFavour(buyers.productOf(buyer), buyer, lost);
         return undefined;
       } catch (error) {
         return error;
@@ -118,6 +119,19 @@ export async function judgeBills(simulation) {
     if (verdicts.every(Boolean)) throw verdicts[0];
   }
   return lost;
+}
+
+/** A lost amendment that is dated early lets one dimension take what another would have had, so they count together. */
+function judgeFavour({ dimensions }, { customer }, bills) {
+  for (const sharing of Map.groupBy(Object.keys(dimensions), (key) => dimensions[key].overageOf).values()) {
+    const [owed, most] = ['owed', 'most'].map((figure) =>
+      sum(sharing.map((key) => bills[`${customer} ${key}`][figure])),
+    );
+    assert.ok(
+      !owed.exceeds(most),
+      `Overcharged. ${customer} ${sharing}: ${owed} are owed or billed, and at most ${most} can be.`,
+    );
+  }
 }
 
 /** One for each of the settings under which an adoption may have gone through. */
@@ -211,7 +225,8 @@ function judgeDimension({ buyers }, buyer, name, { charged, parts, hasUnknowns, 
     `${name}: shown as unpriced.`,
   );
   const detail = `${name}: the reference owes ${wanted}. Billed ${paid}, excused ${owed.minus(paid)}, unknown ${unknown}, unpriced ${unpricedBeyond}.`;
-  assert.ok(!owed.exceeds(wanted.plus(unknown)), `Overcharged. ${detail}`);
+  const most = wanted.plus(unknown);
+  assert.ok(!owed.exceeds(most) || buyer.hasLostAmendment, `Overcharged. ${detail}`);
   const isExact = !buyer.hasLostAmendment && !hasUnknowns;
   if (isExact) assert.equal(`${owed.plus(unpricedBeyond)}`, `${wanted}`, `Undercharged. ${detail}`);
   const refunded = parts
@@ -222,6 +237,8 @@ function judgeDimension({ buyers }, buyer, name, { charged, parts, hasUnknowns, 
     );
   return {
     isExact,
+    owed,
+    most,
     refunded,
     hasCredit: shown('credit').exceeds(ZERO),
     units: `${shown('unbillable', 'subscription_ended')}`,

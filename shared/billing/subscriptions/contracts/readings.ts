@@ -80,11 +80,11 @@ function allReadings(subscription: Subscription): Reading[] {
     const { firstReadAt, lastReadAt } = reading;
     const next = readings[index + 1];
     const isJustAfter = (time: number): boolean => time > firstReadAt && time <= firstReadAt + CLOCK_SKEW;
-    // Only another answer about the amended contract shows that this one was not about it.
+    // Only another answer about the changed contract shows that this one was not about it.
     const isFollowed = (time: number): boolean =>
       Boolean(next?.rows.length) &&
       !changeTimes.some((later) => later > time && later <= (next?.firstReadAt ?? 0) + CLOCK_SKEW);
-    const isInDoubt = amendedAt.some((time) => isJustAfter(time) && time > lastReadAt && !isFollowed(time));
+    const isInDoubt = changeTimes.some((time) => isJustAfter(time) && time > lastReadAt && !isFollowed(time));
     const outlasted = changeTimes.filter(
       (time) =>
         isJustAfter(time) && time <= lastReadAt && time + SETTLING_TIME < (next?.firstReadAt ?? Infinity),

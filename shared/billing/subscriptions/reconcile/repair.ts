@@ -2,7 +2,7 @@ import { distinct } from '../../../base/collections.ts';
 import { MINUTE, SECOND, secondOf } from '../../../base/time.ts';
 import type { Product } from '../../settings.ts';
 import type { Account, AgreementFact, Holding, PurchaseFact, PurchaseRef } from '../account.ts';
-import { foldAgreements } from '../agreements.ts';
+import { CLOCK_SKEW, foldAgreements } from '../agreements.ts';
 import { holdingFor, openHolding, withAgreementFact, withHolding, withPurchaseFact } from '../facts.ts';
 import { conversionOf, namesPurchase } from '../steps.ts';
 import { LAST_HOUR } from '../timeline.ts';
@@ -41,8 +41,13 @@ export function repaired(
   if (!isOver && status !== 'ACTIVE') return account;
   if (product.identity === 'license' && !licenseArn) return account;
 
+  // An agreement that was cut short may still show the end that was planned.
+  const { endsAt = now } = summary;
   const endedAt = secondOf(
-    Math.min(foldAgreements(account.agreementFacts)(agreementId).endedAt ?? now, summary.endsAt ?? now),
+    Math.min(
+      foldAgreements(account.agreementFacts)(agreementId).endedAt ?? Infinity,
+      endsAt <= now + CLOCK_SKEW ? endsAt : now,
+    ),
   );
   const holding = holdingFor(account, product, purchase);
   if (isOver && known.length === 0 && !concerns(account, holding, endedAt)) return account;
