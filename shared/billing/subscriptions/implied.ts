@@ -1,6 +1,6 @@
 import { distinct } from '../../base/collections.ts';
 import type { Account, Holding, PurchaseFact } from './account.ts';
-import { type Agreements, isResale } from './agreements.ts';
+import { type Agreement, type Agreements, isOverForGood, isResale } from './agreements.ts';
 
 /**
  * A holding's facts, with those that the account's other news leaves no doubt of. A sale through a reseller
@@ -21,7 +21,9 @@ export function withImpliedFacts(account: Account, holding: Holding, agreements:
     if (isResale(agreement) && agreement.startsAt !== undefined && !has('granted', agreementId))
       facts.push({ kind: 'granted', at: agreement.startsAt, licenseArn, agreementId, inferred: true });
 
-    const nextId = everyAgreement.find((id) => agreements(id).previousAgreementId === agreementId);
+    const nextId =
+      everyAgreement.find((id) => agreements(id).previousAgreementId === agreementId) ??
+      [...own].find((id) => id !== agreementId && takesOver(agreements(id), agreement));
     const next = agreements(nextId);
     if (nextId === undefined || next.startsAt === undefined) continue;
     const nextLicense = everyFact.find((fact) => fact.agreementId === nextId && fact.licenseArn)?.licenseArn;
@@ -33,4 +35,11 @@ export function withImpliedFacts(account: Account, holding: Holding, agreements:
     }
   }
   return facts;
+}
+
+/** For when the event that links them was lost: one was renewed or replaced just as the other began. */
+function takesOver({ startsAt, previousAgreementId }: Agreement, earlier: Agreement): boolean {
+  const { endedAt, endStatus } = earlier;
+  const isSucceeded = endStatus !== undefined && !isOverForGood(earlier);
+  return isSucceeded && !previousAgreementId && startsAt !== undefined && startsAt === endedAt;
 }
