@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { range, runSeeds } from './run-seeds.ts';
-import { SHORTCUTS } from './shortcuts.ts';
+import { FIRST_SEEDS, SHORTCUTS } from './shortcuts.ts';
 
 it.each(Object.keys(SHORTCUTS))('catches %s', async (shortcut) => {
-  const { scenario, firstSeed = 1 } = SHORTCUTS[shortcut];
-  const results = await runSeeds(range(firstSeed, 800), {
+  const { scenario } = SHORTCUTS[shortcut];
+  const results = await runSeeds(range(FIRST_SEEDS[shortcut] ?? 1, 2000), {
     scenario,
     shortcut,
     stopAtFirst: true,

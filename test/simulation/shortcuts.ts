@@ -8,7 +8,7 @@ const inDays = (file, ...edits) => ({ scenario: 'days', file, edits });
 
 /**
  * Tempting simplifications that bill, refund or publish wrongly. Each is put into the source as it loads, to be
- * caught. Where few seeds have the order of calls that it takes, the search starts at a `firstSeed` that does.
+ * caught.
  */
 export const SHORTCUTS = {
   'a duplicate that is not filed again': inRace(INGEST, [
@@ -91,6 +91,16 @@ export const SHORTCUTS = {
     'if (!attempt) return this.start(',
     'if (!attempt?.handle) return this.start(',
   ]),
+};
+
+/** Few seeds have the order of calls that these take. The search starts at one that does, to save time. */
+export const FIRST_SEEDS = {
+  'the marker before the events': 218,
+  'a marker that is looked for before the events are filed': 352,
+  'a repeated void that writes no marker': 271,
+  'the events read before the ledger': 503,
+  'a refund that is sent again after AWS has forgotten its token': 119,
+  'a refund whose doubt is not stored before the call': 119,
 };
 
 export function withShortcut(source, { file, edits }) {
