@@ -93,12 +93,7 @@ function planRun(sealing: Sealing, drafts: Drafts, run: Run): void {
     );
   }
   if (isClosed) close(drafts, ready);
-  else
-    drafts.writeOff(
-      'unpriced',
-      wholly(ready.filter((entry) => !entry.isRemainder && outlookOf(ledger, entry) === 'unpriced')),
-      true,
-    );
+  else writeOffUnpriced(ledger, drafts, ready);
   noteTheRest(drafts, [...ready, ...read.filter(({ line }) => line.outside)]);
 }
 
@@ -127,6 +122,21 @@ function dropLateUsage(
       due: entry.billable,
       held: smaller(entry.billable, gainOf(entry.line, 'late')),
     })),
+  );
+}
+
+/** No hour is to come in which AWS would charge for these. A mere fraction waits, since it is worth no alarm. */
+function writeOffUnpriced(ledger: Ledger, drafts: Drafts, entries: readonly Entry[]): void {
+  const unpriced = entries.filter(
+    (entry) => isPositive(entry.billable) && outlookOf(ledger, entry) === 'unpriced',
+  );
+  const isFraction = total(
+    unpriced.filter(({ isRemainder }) => isRemainder).map(({ billable }) => billable),
+  ).lt(drafts.step);
+  drafts.writeOff(
+    'unpriced',
+    wholly(unpriced.filter(({ isRemainder }) => !isRemainder || !isFraction)),
+    true,
   );
 }
 
