@@ -44,7 +44,7 @@ describe.each(Object.keys(SOURCES))('installed from a %s', (source) => {
     expect(unwanted.filter((name) => existsSync(installed(name)))).toEqual([]);
   });
 
-  it("runs the demo, and then the manual's test on the cached stacks", async () => {
+  it("runs the demo and the manual's test, and caches the stacks of each", async () => {
     const { stdout, stderr } = await seller.sh('npx --no-install stallkeeper demo --json');
     const bill = Object.fromEntries(
       JSON.parse(stdout).bill.map((total) => [total.dimension, total.quantity]),
@@ -52,12 +52,15 @@ describe.each(Object.keys(SOURCES))('installed from a %s', (source) => {
     expect(bill).toEqual({ requests: '5', seats: '7', storage_gb: '12' });
     expect(stderr).not.toMatch(/warning|error/i);
 
+    const cached = () => readdirSync(installed('.cache', 'stallkeeper'));
+    expect(cached()).toHaveLength(1);
+
     const example = blocksOf('docs/sandbox.md', 'js').find((block) => block.includes('stallkeeper/testing'));
     seller.write('billing.test.mjs', example);
     expect((await seller.sh('node --test --test-reporter=tap billing.test.mjs')).stdout).toContain(
       '# pass 1',
     );
-    expect(readdirSync(installed('.cache', 'stallkeeper'))).toHaveLength(1);
+    expect(cached()).toHaveLength(2);
   });
 
   it('writes an app that synthesizes', async () => {
