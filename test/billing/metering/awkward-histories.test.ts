@@ -117,3 +117,14 @@ it('a buyer who cancels their renewal and their subscription at once still has a
   await backend.advance(70);
   expect(total(backend)).toBe(8);
 });
+
+it('late usage under a smaller free tier draws on it in its own time', async () => {
+  const { backend } = await withTenant({ dimensions: { storage_gb: { included: 12 } } });
+  await backend.advance(30);
+  await backend.usage({ quantity: 2 });
+  await skip(backend, 120);
+  backend.reconfigure(acme({ dimensions: { storage_gb: { included: 10 } } }));
+  await backend.usage({ quantity: 17, timestamp: '2026-12-18T10:10:00Z' });
+  await skip(backend, 60);
+  expect(total(backend)).toBe(17 + 2 - 12);
+});

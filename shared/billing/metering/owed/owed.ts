@@ -135,9 +135,18 @@ function chargesOfHour(counters: Counters, totals: Sourced[], { isHeld }: Questi
  */
 function inOrderOfDrawing(totals: readonly Sourced[]): Sourced[] {
   const startOf = ({ stretch }: Placed): number => Math.max(stretch.from, stretch.tenure.from);
+  // Late usage draws after punctual usage of the same rules. Under other rules it keeps its place in time.
+  const byDimension = groupBy(totals, ({ total }) => total.dimension);
+  const firstOf = ({ stretch, total: { dimension, rules } }: Placed): number => {
+    const alike = byDimension
+      .get(dimension)
+      ?.filter((it) => it.stretch === stretch && sameData(it.total.rules, rules));
+    return Math.min(...(alike ?? []).map(({ total }) => total.first));
+  };
   const inTime = totals.toSorted(
     (a, b) =>
       startOf(a) - startOf(b) ||
+      firstOf(a) - firstOf(b) ||
       Number(a.total.late ?? 0) - Number(b.total.late ?? 0) ||
       a.total.first - b.total.first,
   );
