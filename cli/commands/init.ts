@@ -91,7 +91,7 @@ function nextSteps(config: string, email: string | undefined, appFlag: string): 
     `With the seller account's credentials: npx cdk bootstrap${appFlag} && npx cdk deploy --all --no-rollback${appFlag}`,
     `Confirm the mail that AWS then sends to ${email ?? 'that address'}.`,
     "Enter the RegisterUrl output as the listing's fulfilment URL, and run: npx stallkeeper doctor",
-    'Before real buyers come, go through node_modules/stallkeeper/docs/go-live.md.',
+    'Before real buyers come, go through node_modules/stallkeeper/docs/guides/go-live.md.',
   ];
 }
 

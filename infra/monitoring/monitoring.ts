@@ -35,7 +35,7 @@ export class Monitoring extends Construct {
     const anchor = title.toLowerCase().replaceAll(' ', '-');
     const id = title.replace(/ (\w)/g, (_, letter: string) => letter.toUpperCase());
     return new Alarm(this, id, {
-      alarmDescription: `${harm} See docs/runbook.md#${anchor}`,
+      alarmDescription: `${harm} See docs/guides/runbook.md#${anchor}`,
       metric,
       evaluationPeriods: periods,
       ...(firesAt === 'silence'

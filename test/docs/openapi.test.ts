@@ -65,8 +65,8 @@ it("describes the sandbox's real answers on every billing route, and the API pag
   const claimed = await call('claimRegistration', 200, { id: code, body: { customer: 'tenant-1' } });
   await call('claimRegistration', 409, { id: code, body: { customer: 'tenant-2' } });
 
-  const [native, results, cloud] = [...read('api.md').matchAll(/^```json\n(.*?)^```/gms)].map(([, block]) =>
-    JSON.parse(block),
+  const [native, results, cloud] = [...read('reference/api.md').matchAll(/^```json\n(.*?)^```/gms)].map(
+    ([, block]) => JSON.parse(block),
   );
   expect((await call('recordUsage', 200, { body: native })).body).toEqual(results);
   await call('recordUsage', 200, { type: 'application/cloudevents+json', body: cloud });

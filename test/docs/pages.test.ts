@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, globSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -41,7 +41,7 @@ describe('the README', () => {
   });
 
   it('lists every page, and no page links to a file that is missing', () => {
-    const pages = readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`);
+    const pages = globSync('docs/**/*.{md,json}', { cwd: ROOT });
     for (const page of pages) expect(read('README.md')).toContain(`](${page})`);
     const targets = ['README.md', ...pages.filter((page) => page.endsWith('.md'))].flatMap((page) =>
       [...read(page).matchAll(/\]\(([\w./-]+)[#)]/g)].map(([, target]) => join(dirname(page), target)),
@@ -51,10 +51,10 @@ describe('the README', () => {
 });
 
 describe('the configuration page', () => {
-  const page = read('docs/configuration.md');
+  const page = read('docs/reference/configuration.md');
 
   it('has an example that is valid', () => {
-    const [example] = blocksOf('docs/configuration.md', 'yaml');
+    const [example] = blocksOf('docs/reference/configuration.md', 'yaml');
     expect(parseConfig(parse(example)).products[0].dimensions.requests.per).toBe(1000);
   });
 
@@ -76,5 +76,5 @@ it('the API page lists every route and code', () => {
     ...REJECTION_CODES.map((code) => `| \`${code}\` |`),
     ...Object.entries(REFUSAL_STATUS).map(([code, status]) => `| \`${code}\` | ${status} |`),
   ];
-  expect(rows.filter((row) => !read('docs/api.md').includes(row))).toEqual([]);
+  expect(rows.filter((row) => !read('docs/reference/api.md').includes(row))).toEqual([]);
 });

@@ -6,7 +6,7 @@ import { read } from './blocks.ts';
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 
-const recipes = read('docs/pricing.md')
+const recipes = read('docs/guides/pricing.md')
   .split(/^## /m)
   .slice(1)
   .map((section) => ({

@@ -7,7 +7,7 @@ import { cli } from '../cli/support.ts';
 import { START } from '../support/sandbox.ts';
 import { blocksOf, read } from './blocks.ts';
 
-const PAGE = 'docs/sandbox.md';
+const PAGE = 'docs/guides/sandbox.md';
 const AsyncFunction = (async () => {}).constructor;
 
 it('the demo tells of a sale whose figures add up', async () => {
@@ -65,6 +65,6 @@ describe('the sandbox page', () => {
     const switches = [...table.matchAll(/^\| `(\w+)`/gm)].map(([, name]) => name);
     expect(switches).toContain('identicalResend');
     expect(Object.keys(await sandbox.setFaults({}))).toEqual(expect.arrayContaining(switches));
-    for (const name of switches) expect(read('docs/go-live.md')).toContain(`(\`${name}\`)`);
+    for (const name of switches) expect(read('docs/guides/go-live.md')).toContain(`(\`${name}\`)`);
   });
 });

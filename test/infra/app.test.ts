@@ -237,14 +237,14 @@ describe('the data stack', () => {
 
 describe('the alarms', () => {
   it('each tell the topic, name who is harmed, and have an entry in the runbook', () => {
-    const runbook = readFileSync(join(ROOT, 'docs', 'runbook.md'), 'utf8');
+    const runbook = readFileSync(join(ROOT, 'docs', 'guides', 'runbook.md'), 'utf8');
     const anchors = [...runbook.matchAll(/^### (.+)/gm)].map(([, title]) =>
       title.toLowerCase().replaceAll(' ', '-'),
     );
     const linked = all(service, 'CloudWatch::Alarm').map(({ AlarmActions, AlarmDescription }) => {
       expect(AlarmActions.map(exported)).toEqual([{ Ref: all(data, 'SNS::Topic')[0].id }]);
       expect(AlarmDescription).toMatch(/\b(you|buyers?|sender)\b/i);
-      return /docs\/runbook\.md#(.+)$/.exec(AlarmDescription)[1];
+      return /docs\/guides\/runbook\.md#(.+)$/.exec(AlarmDescription)[1];
     });
     expect(linked.toSorted()).toEqual(anchors.toSorted());
   });

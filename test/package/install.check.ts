@@ -55,7 +55,9 @@ describe.each(Object.keys(SOURCES))('installed from a %s', (source) => {
     const cached = () => readdirSync(installed('.cache', 'stallkeeper'));
     expect(cached()).toHaveLength(1);
 
-    const example = blocksOf('docs/sandbox.md', 'js').find((block) => block.includes('stallkeeper/testing'));
+    const example = blocksOf('docs/guides/sandbox.md', 'js').find((block) =>
+      block.includes('stallkeeper/testing'),
+    );
     seller.write('billing.test.mjs', example);
     expect((await seller.sh('node --test --test-reporter=tap billing.test.mjs')).stdout).toContain(
       '# pass 1',
@@ -78,7 +80,7 @@ describe.each(Object.keys(SOURCES))('installed from a %s', (source) => {
       const appRole = new iam.Role(stack, 'App', { assumedBy: new iam.AccountRootPrincipal() });`;
     seller.write(
       'own.mjs',
-      [before, blocksOf('docs/deploying.md', 'ts')[0], 'stack.node.root.synth();'].join('\n'),
+      [before, blocksOf('docs/guides/deploying.md', 'ts')[0], 'stack.node.root.synth();'].join('\n'),
     );
     await seller.sh('node own.mjs');
     expect(seller.read('own.out/Own.template.json')).toContain('execute-api:Invoke');

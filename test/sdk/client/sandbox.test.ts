@@ -32,7 +32,9 @@ describe('the examples', () => {
     const files = readdirSync(join(ROOT, 'examples/client')).map((name) =>
       join(ROOT, 'examples/client', name),
     );
-    const blocks = [...readFileSync(join(ROOT, 'docs/client.md'), 'utf8').matchAll(/^```ts\n(.*?)^```/gms)];
+    const blocks = [
+      ...readFileSync(join(ROOT, 'docs/reference/client.md'), 'utf8').matchAll(/^```ts\n(.*?)^```/gms),
+    ];
     expect(blocks.map(([, code]) => code).sort()).toEqual(
       files.map((file) => readFileSync(file, 'utf8')).sort(),
     );

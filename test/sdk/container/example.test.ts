@@ -10,7 +10,7 @@ import { scratchFolder } from './support.ts';
 
 const ROOT = join(import.meta.dirname, '..', '..', '..');
 const EXAMPLE = join(ROOT, 'examples/container/server.mjs');
-const page = readFileSync(join(ROOT, 'docs/container.md'), 'utf8');
+const page = readFileSync(join(ROOT, 'docs/guides/container.md'), 'utf8');
 
 it('runs the example against a sandbox, as the page says, without CDK, zod or DynamoDB', async () => {
   expect(page).toContain(readFileSync(EXAMPLE, 'utf8'));
