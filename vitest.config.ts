@@ -4,6 +4,8 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    // These need Chromium, and `npm run test:browser` runs them.
+    exclude: ['test/browser/**'],
     isolate: false,
     setupFiles: [join(import.meta.dirname, 'test', 'support', 'fresh-file.ts')],
     testTimeout: 90_000,
