@@ -1,0 +1,79 @@
+/** Follows the tutorial word for word, on free ports. `npm run test:package` covers its first step, the install. */
+import { afterAll, expect, it, vi } from 'vitest';
+import { openReceiver } from '../notifications/support.ts';
+import { blocksOf, read } from './blocks.ts';
+import { patternOf, Reader } from './reader.ts';
+
+const PAGE = 'docs/tutorial.md';
+const PATIENTLY = { timeout: 80_000, interval: 200 };
+
+const vacant = [await openReceiver(), await openReceiver()];
+const [sandboxPort, appPort] = vacant.map(({ url }) => new URL(url).port);
+await Promise.all(vacant.map((server) => server.close()));
+const onFreePorts = (text) =>
+  text.replace(/:(4700|3000)\b/g, (_, port) => `:${port === '4700' ? sandboxPort : appPort}`);
+
+const steps = onFreePorts(read(PAGE))
+  .split(/^## /m)
+  .map((text) => ({
+    title: text.split('\n')[0],
+    blocks: [...text.matchAll(/^```(sh|text)\n(.*?)^```/gms)].map(([, language, code]) => ({
+      language,
+      code,
+    })),
+  }))
+  .filter(({ title, blocks }) => blocks.length > 0 && !title.includes('Install'));
+
+const reader = new Reader();
+afterAll(() => reader.leave());
+let appOutput: () => string;
+
+/** Runs a block of commands, and gives their output, or a function that reads it if they go on running. */
+async function run(commands) {
+  if (commands.startsWith('npx stallkeeper sandbox')) {
+    return reader.leaveRunning(`${commands.trim()} --port ${sandboxPort}`);
+  }
+  if (commands.includes('node server.mjs')) {
+    const url = `http://127.0.0.1:${sandboxPort}`;
+    // On a busy machine, a cold start can outlast the 5 seconds for which the app waits.
+    await fetch(`${url}/v1/access?customer=nobody`);
+    appOutput = reader.leaveRunning(commands, { STALLKEEPER_URL: url, PORT: appPort });
+    return appOutput;
+  }
+  // The app sends its usage a second later, and a person does not type that fast.
+  if (commands === 'npx stallkeeper usage summary\n') {
+    const summary = `http://127.0.0.1:${sandboxPort}/v1/usage/summary`;
+    await vi.waitFor(
+      async () => expect(await (await fetch(summary)).text()).toContain('"accepted":"3"'),
+      PATIENTLY,
+    );
+  }
+  const printed = await reader.type(commands);
+  expect(printed).not.toContain('undefined');
+  return printed;
+}
+
+it('the tutorial has its steps', () => {
+  expect(
+    steps.flatMap(({ blocks }) => blocks).filter(({ language }) => language === 'text').length,
+  ).toBeGreaterThan(15);
+});
+
+it.each(steps)('step $title prints what the page shows', async ({ blocks }) => {
+  let output: string | (() => string);
+  for (const { language, code } of blocks) {
+    if (language === 'sh') output = await run(code);
+    else {
+      const source = code.startsWith('Subscription') ? appOutput : output;
+      const check = () => expect(typeof source === 'string' ? source : source()).toMatch(patternOf(code));
+      await (typeof source === 'string' ? check() : vi.waitFor(check, PATIENTLY));
+    }
+  }
+});
+
+it("the tutorial's code is the example app's", () => {
+  const unindented = read('examples/app/server.mjs').replace(/^ +/gm, '');
+  const excerpts = blocksOf(PAGE, 'js');
+  expect(excerpts).toHaveLength(3);
+  for (const excerpt of excerpts) expect(unindented).toContain(excerpt);
+});
