@@ -2,7 +2,7 @@ import { quoted } from '../../../../base/input/schema.ts';
 import { addDays, type Day, dayAt } from '../calendar.ts';
 import type { Findings } from '../findings.ts';
 import type { AcceptedTerms, Agreement } from '../service/api.ts';
-import { amountText } from './money.ts';
+import { moneyText } from './money.ts';
 import { scheduledTotal } from './prices.ts';
 import type { Product } from './product.ts';
 import { type PrivateOffer, renewedAgreement } from './schema.ts';
@@ -30,8 +30,25 @@ export function checkPredecessor(
   if (!agreement.productIds.includes(product.id)) {
     findings.error(path, `${id} is for ${agreement.productIds.join(', ')}, not ${product.id}. Check both.`);
   }
+  checkCurrency(findings, offer, agreement);
   if (offer.replaces) checkReplacement(findings, offer, product, agreement, now);
   else checkRenewal(findings, offer, agreement, dayAt(now));
+}
+
+/** AWS lets the currency change, and converts nothing. So a file that changes it must say so. */
+function checkCurrency(findings: Findings, offer: PrivateOffer, { id, currency }: Predecessor): void {
+  if (currency === undefined || currency === (offer.currency ?? 'USD')) return;
+  if (offer.currency) {
+    findings.warn(
+      ['currency'],
+      `${id} is in ${currency}, and this offer in ${offer.currency}. Check that you have converted every amount.`,
+    );
+  } else {
+    findings.error(
+      ['currency'],
+      `${id} is in ${currency}, and an offer without a currency is in USD. Give currency: ${currency}, or USD to change it.`,
+    );
+  }
 }
 
 function checkReplacement(
@@ -41,7 +58,7 @@ function checkReplacement(
   agreement: Predecessor,
   now: number,
 ): void {
-  const { id, status, buyer, startsAt = now, charges, hasUsage, hasContract } = agreement;
+  const { id, status, buyer, startsAt = now, charges, currency = 'USD', hasUsage, hasContract } = agreement;
   if (product.type !== 'saas' || product.model !== 'Contract' || !hasContract) {
     findings.error(['replaces'], 'AWS replaces only SaaS contracts. Make an ordinary offer instead.');
   } else if (hasUsage !== product.metered.length > 0) {
@@ -71,7 +88,7 @@ function checkReplacement(
   if (pending.length === 0) return;
   findings.warn(
     ['replaces'],
-    `Acceptance cancels what ${id} has not invoiced yet, which is ${amountText(scheduledTotal(pending))} in its currency. Add what is still owed to these instalments.`,
+    `Acceptance cancels what ${id} has not invoiced yet, which is ${moneyText(scheduledTotal(pending), currency)}. Add what is still owed to these instalments.`,
   );
   const [racing] = pending
     .map(({ at }) => dayAt(at))

@@ -70,7 +70,16 @@ function termsOf(terms: readonly AcceptedTerm[]): AcceptedTerms {
   )?.configurableUpfrontPricingTerm;
   const { selectorValue, dimensions = [] } = configurable?.configuration ?? {};
   const { rateCard = [] } = configurable?.rateCards?.find((it) => it.selector?.value === selectorValue) ?? {};
+  const priced = terms.map(
+    (term) =>
+      term.configurableUpfrontPricingTerm ??
+      term.fixedUpfrontPricingTerm ??
+      term.paymentScheduleTerm ??
+      term.usageBasedPricingTerm ??
+      term.recurringPaymentTerm,
+  );
   return {
+    currency: priced.find((term) => term?.currencyCode)?.currencyCode,
     hasUsage: terms.some((term) => term.usageBasedPricingTerm),
     hasContract: terms.some((term) => term.configurableUpfrontPricingTerm ?? term.fixedUpfrontPricingTerm),
     chosen: dimensions.map(({ dimensionKey, dimensionValue = 0 }) => ({

@@ -151,6 +151,8 @@ export interface Agreement {
 }
 
 export interface AcceptedTerms {
+  /** Undefined if no term has a price. */
+  readonly currency?: string;
   readonly hasUsage: boolean;
   readonly hasContract: boolean;
   /** What the buyer chose from a contract's rate card. */

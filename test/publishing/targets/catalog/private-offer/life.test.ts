@@ -97,7 +97,7 @@ describe('a contract', () => {
       instalments: [{ date: '2027-04-01', amount: 4400 }],
     };
     expect(warningsIn(await dealer.plan(upgrade))).toEqual([
-      expect.stringContaining('not invoiced yet, which is 2000 '),
+      expect.stringContaining('not invoiced yet, which is 2,000.00 USD'),
     ]);
     expect(warningsIn(await dealer.plan({ ...upgrade, expires: '2027-06-30' }))).toHaveLength(1);
     expect(warningsIn(await dealer.plan({ ...upgrade, expires: '2027-07-01' }))[1]).toMatch(
@@ -120,6 +120,24 @@ describe('a contract', () => {
         instalments: [{ date: '2027-09-01', amount: 4400 }],
       }),
     ).toEqual([expect.stringContaining('is REPLACED')]);
+  });
+
+  test.each([
+    ['replaces', { duration: undefined, ends: '2028-06-30' }],
+    ['renews', { starts: '2027-12-19' }],
+  ])('in euros is not followed by one in dollars unnoticed (%s)', async (key, term) => {
+    const dealer = new Dealer();
+    dealer.catalog.configure({ usageInAnyCurrency: true });
+    const inEuros = { ...inInstalments, currency: 'EUR', usage: { calls: 0.01, seats: 0.01 } };
+    const { agreementId } = dealer.catalog.accept(await dealer.make(inEuros));
+    const next = { ...inEuros, name: 'Next', [key]: agreementId, ...term };
+    const remarks = async (currency) =>
+      (await dealer.plan({ ...next, currency })).problems
+        .filter(({ message }) => message.includes('is in EUR'))
+        .map(({ severity, path }) => `${severity} ${path}`);
+    expect(await remarks(undefined)).toEqual(['error currency']);
+    expect(await remarks('USD')).toEqual(['warning currency']);
+    expect(await remarks('EUR')).toEqual([]);
   });
 
   test('that is booked ahead is replaced from its own first day', async () => {
