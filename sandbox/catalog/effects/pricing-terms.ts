@@ -124,12 +124,23 @@ export function checkAgainstProduct(step: Step, product: Entity, earlier: readon
   if (isSaas && isForeign) refuse('INCOMPATIBLE_PRODUCT', 'A SaaS product does not take these terms.');
   if (!isSaas && isTrialOffer(offer) && usage.length === 0)
     refuse('INCOMPATIBLE_PRODUCT', 'Only a SaaS product has an offer that is a trial alone.');
-  if (trial.Type) checkTrial(step, trial, isSaas, entitled.length === 0 ? metered : []);
+  const hasMonthlyFee = termOf(offer, 'RecurringPaymentTerm').Type !== undefined;
+  if (bare(product.type) === 'AmiProduct' && hasMonthlyFee && (trial.Type || contract.length > 0))
+    refuse('INCOMPATIBLE_TERMS', 'A RecurringPaymentTerm goes with neither a trial nor annual prices.');
+  if (trial.Type) checkTrial(step, trial, bare(product.type), entitled.length === 0 ? metered : []);
 }
 
-function checkTrial({ refuse }: Step, { Duration, Grants }: Doc, isSaas: boolean, metered: string[]): void {
+function checkTrial(
+  { refuse }: Step,
+  { Duration, Grants }: Doc,
+  productType: string,
+  metered: string[],
+): void {
   const days = countIn(Duration, 'D');
-  if (isSaas && (days < 7 || days > 90)) refuse('INVALID_DURATION', 'A SaaS trial lasts 7 to 90 days.');
+  if (productType === 'SaaSProduct' && (days < 7 || days > 90))
+    refuse('INVALID_DURATION', 'A SaaS trial lasts 7 to 90 days.');
+  if (productType === 'AmiProduct' && (days < 5 || days > 31))
+    refuse('INVALID_DURATION', 'An AMI trial lasts 5 to 31 days.');
   if (metered.some((key) => !keysOn(Grants).includes(key)))
     refuse('INVALID_GRANTS', 'Grant every metered dimension.');
   if (metered.length > 0 && unique(docs(Grants).map(({ MaxQuantity }) => MaxQuantity)).length > 1) {

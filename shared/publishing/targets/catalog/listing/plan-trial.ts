@@ -7,12 +7,16 @@ import { type Draft, without } from './draft.ts';
 import { differingKeys, pathBack, written } from './fields.ts';
 import { legalTermsOf } from './legal-terms.ts';
 import { termOfType } from './read-offer.ts';
-import type { Offer } from './schema.ts';
+import type { Listing, Offer } from './schema.ts';
 import { FREE_TRIAL } from './tables.ts';
 
 type Trial = NonNullable<Offer['freeTrial']>;
 
-const SAAS_TRIAL_DAYS = { least: 7, most: 90 };
+/** AWS's guide gives no range for containers. */
+const TRIAL_DAYS: Partial<Record<Listing['type'], readonly [least: number, most: number]>> = {
+  saas: [7, 90],
+  ami: [5, 31],
+};
 const PATH = ['offer', 'freeTrial'];
 
 /** A SaaS trial is an offer of its own, unless the seller has put it on the paid offer to make it convert. */
@@ -59,6 +63,11 @@ export function planTrialOffer(draft: Draft, wanted: Offer, current: Offer): voi
   const Terms = [{ Type: 'FreeTrialPricingTerm', ...written(trial, FREE_TRIAL) }];
   send('UpdatePricingTerms', { PricingModel: 'Free', Terms });
   if (!isNew) return;
+  if (draft.current.visibility === 'Restricted')
+    draft.error(
+      PATH,
+      'A restricted product takes no new trial. Make it Limited first, in an apply of its own.',
+    );
   const Name = `Free trial of ${draft.wanted.name ?? draft.wanted.id}`.slice(0, 150);
   send('UpdateInformation', { Name, Description: 'The public free trial.' });
   // A new offer takes only the latest standard contract.
@@ -68,13 +77,12 @@ export function planTrialOffer(draft: Draft, wanted: Offer, current: Offer): voi
 }
 
 function checkTrial(draft: Draft, { duration, grants = [] }: Trial): void {
-  const { least, most } = SAAS_TRIAL_DAYS;
+  const [least, most] = TRIAL_DAYS[draft.wanted.type] ?? [0, Infinity];
   const { days } = partsOf(duration);
-  const isSaas = draft.wanted.type === 'saas';
-  if (isSaas && (days < least || days > most)) {
+  if (days < least || days > most) {
     draft.error(
       [...PATH, 'duration'],
-      `A SaaS trial lasts from P${least}D to P${most}D. Give such a duration.`,
+      `A trial of this type of product lasts from P${least}D to P${most}D. Give such a duration.`,
     );
   }
   if (!draft.knowsLive) return;

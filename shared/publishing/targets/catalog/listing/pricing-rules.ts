@@ -24,7 +24,9 @@ export function checkPricing(draft: Draft, before: Pricing, after: Pricing): voi
   const { type } = draft.wanted;
   const faultsOf = (pricing: Pricing, dimensions: readonly Dimension[]): Fault[] => {
     const subject = { ...pricing, type, model: pricingModelOf(type, pricing), dimensions };
-    return [modelFaults, usageFaults, contractFaults, unitFaults].flatMap((check) => [...check(subject)]);
+    return [modelFaults, serverFaults, usageFaults, contractFaults, unitFaults].flatMap((check) => [
+      ...check(subject),
+    ]);
   };
   // What AWS took once is not held against the file: an old product can break the rules of today.
   const accepted = faultsOf(before, draft.current.dimensions ?? []).map(([, message]) => message);
@@ -53,6 +55,21 @@ function* modelFaults({ type, model, offer, rates }: Subject): Generator<Fault> 
     yield [['offer', 'monthly'], 'A SaaS product takes no monthly fee. Give a contract of P1M.'];
   if (model === 'Usage' && has('contract'))
     yield [['offer', 'pricingModel'], 'A SaaS product with contracts has Contract pricing. Remove this.'];
+}
+
+/** The combinations that AMI and container products do not take. */
+function* serverFaults({ type, offer, rates }: Subject): Generator<Fault> {
+  const has = (term: Rate['term']): boolean => rates.some((rate) => rate.term === term);
+  if (type !== 'saas' && offer.freeTrial && rates.length === 0)
+    yield [
+      ['offer', 'freeTrial'],
+      'A trial of this type of product leads to its prices. Add them, or remove this.',
+    ];
+  if (type === 'ami' && has('monthly') && (offer.freeTrial || has('contract')))
+    yield [
+      ['offer', 'monthly'],
+      'An AMI with a monthly fee takes no free trial and no annual prices. Keep one or the other.',
+    ];
 }
 
 function* usageFaults({ rates, dimensions }: Subject): Generator<Fault> {

@@ -4,7 +4,7 @@ import { STAGES } from '../../../../../shared/publishing/targets/catalog/listing
 import { readLive } from '../../../../../shared/publishing/targets/catalog/listing/find.ts';
 import { draftOf } from '../../../../../shared/publishing/targets/catalog/listing/plan.ts';
 import { requestOf } from '../../../../../shared/publishing/targets/catalog/listing/requests.ts';
-import { edited, example, Seller, versionLike } from './support.ts';
+import { ALL, edited, example, Seller, versionLike } from './support.ts';
 
 /** The planner and the simulated Catalog are written from AWS's guide apart, and must refuse the same things. */
 
@@ -142,6 +142,9 @@ const CASES = {
       contracts({ duration: 'P24M', prices: { 'm7i.large': 1, 'm7i.xlarge': 2 } }),
     ],
     ['INVALID_RATE_CARD', 'offer.contracts', contracts({ duration: 'P730D', prices: { 'm7i.large': 1 } })],
+    ['INVALID_DURATION', 'offer.freeTrial.duration', within('offer', { freeTrial: { duration: 'P4D' } })],
+    ['INVALID_DURATION', 'offer.freeTrial.duration', within('offer', { freeTrial: { duration: 'P32D' } })],
+    ['INCOMPATIBLE_TERMS', 'offer.monthly', within('offer', { monthly: 5 })],
   ],
   container: [
     [
@@ -236,4 +239,16 @@ describe.each(Object.keys(CASES))('a live %s product', (type) => {
     expect(await seller.refusals(listing)).toContainEqual(expect.stringContaining(`${path}: `));
     expect(await codesFromTheCatalog(seller, listing)).toContain(code);
   });
+});
+
+test.each([
+  ['a Restricted product', { ...LISTINGS.saas, visibility: 'Restricted' }],
+  ['an AMI whose buyers bring a license', { ...LISTINGS.ami, offer: { byol: true } }],
+])('a trial of %s is refused by both', async (_, listing) => {
+  const seller = new Seller();
+  const { entities } = await seller.settle(listing, ALL);
+  seller.productId = entities.find(({ type }) => type.includes('Product')).id;
+  const withTrial = edited(listing, within('offer', { freeTrial: { duration: 'P14D' } }));
+  expect(await seller.refusals(withTrial)).toEqual([expect.stringContaining('offer.freeTrial: ')]);
+  expect(await codesFromTheCatalog(seller, withTrial)).toContain('INCOMPATIBLE_PRODUCT');
 });
