@@ -106,6 +106,9 @@ const OFFER: Record<string, z.ZodMiniType> = {
       }),
     ),
   }),
+  UpdateNetPaymentTerms: z.object({
+    Terms: listed(0, 1, term('NetPaymentTerm', { PaymentDuePeriod: matching(/^P(15|30|45|60|90|120)D$/) })),
+  }),
   UpdateRenewalTerms: z.object({ Terms: listed(0, 1, term('RenewalTerm', {})) }),
   ReleaseOffer: z.strictObject({}),
 };

@@ -52,6 +52,7 @@ export const offerEffects: Effects = {
         step.refuse('INCOMPATIBLE_TERMS', 'A free trial offer takes no SupportTerm.');
     });
   },
+  UpdateNetPaymentTerms: updateNetPaymentTerms,
   UpdateRenewalTerms: updateRenewalTerms,
   UpdateValidityTerms: updateValidity,
   UpdatePaymentScheduleTerms: updateSchedule,
@@ -131,6 +132,17 @@ function updateLegalTerms(step: Step): void {
     if (document.Type === 'CustomEula') document.Url = rehosted(text(document.Url), 'pdf');
   }
   replaceTerms(/^LegalTerm$/)(step);
+}
+
+function updateNetPaymentTerms(step: Step): void {
+  const { entity, refuse } = step;
+  refuseIfSettled(step);
+  replaceTerms(/^NetPaymentTerm$/)(step);
+  step.atTheEnd(() => {
+    const offer = entity.document;
+    if (offer.State === 'Released' && isPublicOffer(offer) && termOf(offer, 'NetPaymentTerm').Type)
+      refuse('INCOMPATIBLE_TERMS', 'A public offer takes no NetPaymentTerm.');
+  });
 }
 
 function updateRenewalTerms(step: Step): void {

@@ -13,6 +13,7 @@ const schedule = (...dates) =>
     Schedule: dates.map((ChargeDate) => ({ ChargeDate, ChargeAmount: '1' })),
   });
 const eula = (Version) => terms('LegalTerm', { Documents: [{ Type: 'StandardEula', Version }] });
+const net = (PaymentDuePeriod) => terms('NetPaymentTerm', { PaymentDuePeriod });
 const buyers = (...BuyerAccounts) => ({ PositiveTargeting: { BuyerAccounts } });
 const fixed = (Price) => ({
   PricingModel: 'Contract',
@@ -49,6 +50,7 @@ function privateOffer({ ProductId = ACME, ...changed } = {}) {
 test.each([
   ['SUCCEEDED', {}],
   ['SUCCEEDED', inInstalments],
+  ['ValidationException', { UpdateNetPaymentTerms: net('P20D') }],
   ['MISSING_NAME', { UpdateInformation: { Description: 'A deal.' } }],
   ['MISSING_DESCRIPTION', { UpdateInformation: { Name: 'Deal' } }],
   ['TOO_MANY_OFFERS', { UpdateTargeting: null, UpdateAvailability: null, UpdateValidityTerms: null }],
@@ -108,6 +110,14 @@ test('a released offer changes only its expiry, its duration and its texts', asy
   expect(await outcome(publicOffer('UpdateAvailability', until('2030-01-01')))).toBe(
     'INVALID_AVAILABILITY_END_DATE',
   );
+});
+
+test('net payment terms are kept on a private offer, and cannot follow its release or go on a public one', async () => {
+  const { create, read, outcome } = await serve();
+  const id = await create(privateOffer({ UpdateNetPaymentTerms: net('P60D') }));
+  expect((await read(id)).Terms).toContainEqual({ Type: 'NetPaymentTerm', PaymentDuePeriod: 'P60D' });
+  for (const offer of [on('Offer', id), publicOffer])
+    expect(await outcome(offer('UpdateNetPaymentTerms', net('P30D')))).toBe('INCOMPATIBLE_TERMS');
 });
 
 test('only 20 sets on offers are open at once', async () => {

@@ -30,6 +30,14 @@ const allow = (...groups) =>
 const until = (AvailabilityEndDate) => change('Offer', 'UpdateAvailability', { AvailabilityEndDate });
 const accounts = (...BuyerAccounts) =>
   change('Offer', 'UpdateTargeting', { PositiveTargeting: { BuyerAccounts } });
+const terms = (type, ...Terms) => change('Offer', type, { Terms });
+const pricing = (...Terms) => change('Offer', 'UpdatePricingTerms', { PricingModel: 'Contract', Terms });
+const fixed = (count) => ({
+  Type: 'FixedUpfrontPricingTerm',
+  CurrencyCode: 'EUR',
+  Price: '0',
+  Grants: many(count, (i) => ({ DimensionKey: `d${i}`, MaxQuantity: 1 })),
+});
 const USAGE = 'UsageBasedPricingTerm';
 const CONTRACT = 'ConfigurableUpfrontPricingTerm';
 
@@ -53,6 +61,7 @@ describe('limits', () => {
     ['dimension key', 100, (n) => dimensions([dimension(x(n))])],
     ['usage decimals', 8, (n) => prices(USAGE, `0.${'1'.repeat(n)}`)],
     ['contract decimals', 3, (n) => prices(CONTRACT, `0.${'1'.repeat(n)}`)],
+    ['fixed grants', 200, (n) => pricing(fixed(n))],
     ['port', 65_535, (n) => group({ ToPort: n })],
     ['usage instructions', 4000, (n) => helm({ UsageInstructions: x(n) })],
     ['repositories', 70, (n) => repositories(...many(n, (i) => `app-${i}`))],
@@ -119,6 +128,23 @@ describe.each([
     ['warning', 'Price', prices(USAGE, 0.5, 'ml.m5.large.m.i.b')],
     ['error', 'Price', prices(USAGE, '-1')],
     ['error', 'Type', prices('usageBasedPricingTerm', '1')],
+    ['warning', 'Terms[1].Type', pricing(fixed(1), fixed(1))],
+    ['warning', 'Terms', pricing(fixed(1), { Type: 'RecurringPaymentTerm', CurrencyCode: 'USD', Price: '1' })],
+    [
+      'error',
+      'Terms[0]',
+      terms('UpdateValidityTerms', { Type: 'ValidityTerm', AgreementStartDate: '2031-01-01' }),
+    ],
+    [
+      'error',
+      'PaymentDuePeriod',
+      terms('UpdateNetPaymentTerms', { Type: 'NetPaymentTerm', PaymentDuePeriod: 'P20D' }),
+    ],
+    [
+      'warning',
+      'ReplacementProductId',
+      change('SaaSProduct', 'UpdateVisibility', { TargetVisibility: 'Public', ReplacementProductId: 'p' }),
+    ],
     ['error', 'BuyerAccounts[0]', accounts(123456789012)],
     ['error', 'BuyerAccounts', change('Offer', 'UpdateTargeting', { BuyerAccounts: ['123456789012'] })],
     ['error', 'AvailabilityEndDate', until('2031-02-29')],

@@ -1,7 +1,19 @@
 import { quoted } from '../../../../../base/input/schema.ts';
 import { field, textsAt } from '../json.ts';
 import { type Check, type Fields, list, notEmpty, object, required, unique } from '../shapes.ts';
-import { accountId, date, dayOf, duration, id, patterned, prose, text, usually, without } from '../values.ts';
+import {
+  accountId,
+  date,
+  dayOf,
+  duration,
+  id,
+  only,
+  patterned,
+  prose,
+  text,
+  usually,
+  without,
+} from '../values.ts';
 import {
   amount,
   configurableTerm,
@@ -42,11 +54,14 @@ const countriesOneWay: Check = (targeting, place) => {
 
 const coherentDates: Check = (term, place) => {
   const [start, end] = ['AgreementStartDate', 'AgreementEndDate'].map((name) => dayOf(field(term, name)));
+  const hasDuration = field(term, 'AgreementDuration') !== undefined;
+  if (start !== undefined && !hasDuration && field(term, 'AgreementEndDate') === undefined)
+    place.error('AWS refuses a start alone. Add AgreementEndDate or AgreementDuration.');
   if (end === undefined) return;
   if (start !== undefined && end <= start) {
     place.at('AgreementEndDate').error('The agreement must end after it starts. Give a later date.');
   }
-  if (field(term, 'AgreementDuration')) {
+  if (hasDuration) {
     place.error('AWS refuses both AgreementDuration and AgreementEndDate. Give one of them.');
   }
 };
@@ -80,11 +95,14 @@ export const offerChanges: Fields = {
       ConfigurableUpfrontPricingTerm: configurableTerm,
       FixedUpfrontPricingTerm: fixedTerm,
       RecurringPaymentTerm: { CurrencyCode: currency, BillingPeriod: usually('Monthly'), Price: amount },
-      FreeTrialPricingTerm: { Duration: duration, Grants: grants },
+      FreeTrialPricingTerm: { Duration: duration, Grants: grants(800) },
       ByolPricingTerm: {},
     }),
   }),
   UpdatePaymentScheduleTerms: terms({ PaymentScheduleTerm: scheduleTerm }),
+  UpdateNetPaymentTerms: terms({
+    NetPaymentTerm: { PaymentDuePeriod: required(only('P15D', 'P30D', 'P45D', 'P60D', 'P90D', 'P120D')) },
+  }),
   UpdateLegalTerms: terms({ LegalTerm: legalTerm }),
   UpdateSupportTerms: terms({
     SupportTerm: {

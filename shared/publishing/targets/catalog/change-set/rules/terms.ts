@@ -27,11 +27,10 @@ export const currency: Rule = text(
   without(/^(?!USD|EUR|GBP|AUD|JPY)[A-Z]{3}$/, 'AWS may take only USD, EUR, GBP, AUD and JPY.', 'warning'),
 );
 
-export const grants: Rule = list(
-  object({ DimensionKey: required(dimensionKey), MaxQuantity: whole(1) }),
-  { max: 800 },
-  unique('*.DimensionKey'),
-);
+export function grants(max: number): Rule {
+  const grant = object({ DimensionKey: required(dimensionKey), MaxQuantity: whole(1) });
+  return list(grant, { max }, unique('*.DimensionKey'));
+}
 
 /** The keys that AWS gives to the dimensions of machine learning products. */
 const SAGEMAKER_DIMENSION = /^(ml\..+|m\.i\.c)$/;
@@ -72,7 +71,7 @@ export const fixedTerm: Fields = {
   CurrencyCode: currency,
   Price: amount,
   Duration: duration,
-  Grants: grants,
+  Grants: grants(200),
 };
 
 const charge = object({ ChargeDate: required(date), ChargeAmount: required(decimal(2)) });
@@ -97,6 +96,7 @@ export const earlierAgreement: Rule = object({
   PricingModel: pricingModel,
 });
 
+/** AWS's guide refuses a repeated type and mixed currencies, but its own sample offers have both. */
 export function termList(variants: Readonly<Record<string, Fields>>, ...checks: Check[]): Rule {
   return required(list(byType(variants, ...checks), {}, unique('*.Type', 'warning'), oneCurrency));
 }
@@ -108,5 +108,6 @@ export function terms(variants: Readonly<Record<string, Fields>>, ...checks: Che
 
 function oneCurrency(items: readonly unknown[], place: Place): void {
   const currencies = distinct(textsAt(items, '*.CurrencyCode'));
-  if (currencies.length > 1) place.warn('The terms are in different currencies. Give them all the same one.');
+  if (currencies.length > 1)
+    place.warn('The terms are in different currencies. Give them all the same one.');
 }
