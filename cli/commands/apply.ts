@@ -4,12 +4,12 @@ import { publishRequest } from '../../shared/api/publications.ts';
 import { isPassing } from '../../shared/sdk/client/errors.ts';
 import { newPublicationId } from '../../shared/sdk/client/publications.ts';
 import { confirm, refuseIfGuarded } from '../publishing/consent.ts';
-import { planFile, readValidFile, refuseIfBlocked } from '../publishing/documents.ts';
+import { isSettled, planFile, readValidFile, refuseIfBlocked } from '../publishing/documents.ts';
 import { applyFolder } from '../publishing/folder/apply.ts';
 import { isFolder } from '../publishing/folder/files.ts';
 import { exitByOutcome, follow, timeoutOption } from '../publishing/outcome.ts';
 import { flagsFor, guardsOf, planText } from '../publishing/plan-text.ts';
-import { releaseOf, withReleaseOptions } from '../publishing/release.ts';
+import { refuseReleaseOfFolder, releaseOf, withReleaseOptions } from '../publishing/release.ts';
 import { connectToPublishing, remoteCommand } from '../support/connection.ts';
 import { Failure } from '../support/failure.ts';
 import type { Terminal } from '../support/terminal.ts';
@@ -46,21 +46,17 @@ function publicationId(text: string): string {
 async function apply(terminal: Terminal, command: Command, file: string): Promise<void> {
   const { wait, yes, timeout, id = newPublicationId() } = command.opts<Flags>();
   const allow = GUARDS.filter((guard) => command.getOptionValue(guardOption(guard).attributeName()));
-  const release = releaseOf(command);
   if (await isFolder(file)) {
-    if (release)
-      throw new Failure('invalid_argument', 'The options for a new version need one file, not a folder.');
+    refuseReleaseOfFolder(command);
     return applyFolder(terminal, () => connectToPublishing(command), file, {
       ...command.opts<Flags>(),
       allow,
     });
   }
-  const read = await readValidFile(file, release);
+  const read = await readValidFile(file, releaseOf(command));
   const client = await connectToPublishing(command);
   const plan = await planFile(client, file, read);
-  if (plan.steps.length === 0 && plan.problems.every(({ severity }) => severity === 'warning')) {
-    return terminal.result({ status: 'unchanged', ...plan }, planText(plan));
-  }
+  if (isSettled(plan)) return terminal.result({ status: 'unchanged', ...plan }, planText(plan));
   terminal.note(`${planText(plan)}\n`);
   refuseIfBlocked(plan);
   refuseIfGuarded(guardsOf(plan), allow, plan);

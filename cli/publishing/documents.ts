@@ -87,8 +87,16 @@ export async function planFile(
   return { ...plan, problems };
 }
 
+export function hasErrorsIn({ problems }: FilePlan): boolean {
+  return problems.some(({ severity }) => severity === 'error');
+}
+
+export function isSettled(plan: FilePlan): boolean {
+  return plan.steps.length === 0 && !hasErrorsIn(plan);
+}
+
 export function refuseIfBlocked(plan: FilePlan): void {
-  if (plan.problems.some(({ severity }) => severity === 'error')) {
+  if (hasErrorsIn(plan)) {
     throw new Failure('invalid_document', 'The plan has errors. Mend them and plan again.', plan);
   }
 }

@@ -2,7 +2,7 @@ import { diffArrays } from 'diff';
 import type { Guard } from '../../shared/api/publication-states.ts';
 import { distinct } from '../../shared/base/collections.ts';
 import { indented, paragraphs, section, yamlText } from '../support/layout.ts';
-import { type FilePlan, problemLine } from './documents.ts';
+import { type FilePlan, isSettled, problemLine } from './documents.ts';
 
 const SHORT_VALUE = 40;
 
@@ -14,17 +14,17 @@ export function flagsFor(guards: readonly Guard[]): string {
   return guards.map((guard) => `--allow-${guard}`).join(' and ');
 }
 
-export function planText({ changes, steps, problems }: FilePlan, withRequests = false): string {
+export function planText(plan: FilePlan, withRequests = false): string {
+  const { changes, steps, problems } = plan;
   const stepTexts = steps.map(({ summary, needs, request }, index) => {
     const heading = `${index + 1}. ${summary}${needs.length > 0 ? ` (needs ${flagsFor(needs)})` : ''}`;
     return withRequests ? `${heading}\n${indented(yamlText(request), '   ')}` : heading;
   });
-  const isSettled = steps.length === 0 && problems.every(({ severity }) => severity === 'warning');
   return paragraphs(
     section('Changes', changes.map(changeText)),
     section('Steps, in order', stepTexts),
     problems.map(problemLine).join('\n'),
-    isSettled ? 'Nothing to do.' : '',
+    isSettled(plan) ? 'Nothing to do.' : '',
   );
 }
 

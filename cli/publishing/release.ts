@@ -27,6 +27,11 @@ export function withReleaseOptions(command: Command): Command {
     .option('--rehearse', 'have AWS check a new AMI version, and publish nothing');
 }
 
+export function refuseReleaseOfFolder(command: Command): void {
+  if (releaseOf(command))
+    throw new Failure('invalid_argument', 'The options for a new version need one file, not a folder.');
+}
+
 /** What the flags add to a document. Undefined if none was given. */
 export function releaseOf(command: Command): Amendment | undefined {
   const {

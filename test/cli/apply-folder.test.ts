@@ -23,6 +23,7 @@ function project(backend, count = 0) {
     write: (name, document) => fileWith(name, JSON.stringify(document), folder),
     apply: (flags = ['--yes'], options = {}) =>
       cli(['apply', folder, '--url', 'http://127.0.0.1:9', '--json', ...flags], options),
+    plan: (...flags) => cli(['plan', folder, '--url', 'http://127.0.0.1:9', ...flags]),
     names: () => backend.amazon.listings.map(({ attributes }) => attributes.item_name[0].value),
   };
   for (let index = 0; index < count; index++) run.write(`${index}.json`, listing(`SKU-${index}`));
@@ -124,10 +125,12 @@ it('names the file that failed, and tries only that one again', async () => {
 
 it('carries out StartChangeSet requests in order of path, and once even if a file is moved', async () => {
   const backend = new Publisher();
-  const { folder, write, apply } = project(backend);
+  const { folder, write, apply, plan } = project(backend);
   for (const name of ['b', 'a']) write(`${name}.json`, describing(name));
+  expect((await plan()).stdout).toContain('2 to apply');
   const { json } = await apply();
   await backend.advance(20);
+  expect((await plan()).stdout).toBe('2 files: 0 to apply, 2 unchanged, 0 with errors.\n');
   renameSync(join(folder, 'a.json'), join(folder, 'c.json'));
   expect((await apply()).json.counts).toEqual({ unchanged: 2 });
   expect(backend.published.map(({ detail }) => detail.publication.id)).toEqual(
@@ -146,4 +149,41 @@ it.each([
   for (const [name, document] of Object.entries(files)) write(name, document);
   const { code, json } = await apply();
   expect([code, json.error.message, stored.size]).toEqual([1, expect.stringContaining(message), 0]);
+});
+
+it('plans every file of a folder, however large, and stores nothing', async () => {
+  const seller = new Seller();
+  const run = project(seller, 21);
+  await run.apply();
+  await seller.advance(10);
+  run.stored.clear();
+  run.write('3.json', listing('SKU-3', 'Lock'));
+  const changed = await run.plan();
+  expect([changed.code, changed.stdout]).toEqual([
+    0,
+    expect.stringMatching(
+      /3\.json:\n.*Change item_name of SKU-3.*21 files: 1 to apply, 20 unchanged, 0 with errors/s,
+    ),
+  ]);
+  const file = run.write('4.json', listing('SKU-4', 'x'.repeat(201)));
+  const { code, json } = await run.plan('--json');
+  expect([code, json.items.length, run.stored.size]).toEqual([1, 21, 0]);
+  expect(json.items.find((item) => item.file === file).problems).toMatchObject([{ severity: 'error' }]);
+  expect((await run.plan('--ami', 'ami-00000001')).stderr).toContain('not a folder');
+});
+
+it('validates the files that applying the folder would take, and finds a SKU that comes twice', async () => {
+  const { folder, write } = project(new Seller(), 2);
+  const validate = () => cli(['validate', folder]);
+  write('.hidden.json', {});
+  expect(await validate()).toMatchObject({ code: 0, stdout: 'Checked 2 files: 0 errors, 0 warnings.\n' });
+  write('copy.json', listing('SKU-1'));
+  write('dots.json', listing('..'));
+  expect(await validate()).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(
+      /dots.json:1: error: sku.*describes retail:US:SKU-1 too.*4 files: 2 errors/s,
+    ),
+  });
+  expect((await cli(['validate', scratchFolder()])).code).toBe(1);
 });

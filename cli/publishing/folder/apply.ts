@@ -3,12 +3,13 @@ import { distinct } from '../../../shared/base/collections.ts';
 import { MINUTE } from '../../../shared/base/time.ts';
 import type { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
 import { Failure } from '../../support/failure.ts';
-import { counted, indented } from '../../support/layout.ts';
+import { counted } from '../../support/layout.ts';
 import type { Terminal } from '../../support/terminal.ts';
 import { confirm, refuseIfGuarded } from '../consent.ts';
 import { type FileProblem, problemLine } from '../documents.ts';
-import { guardsOf, planText } from '../plan-text.ts';
-import { readFolder } from './files.ts';
+import { guardsOf } from '../plan-text.ts';
+import { readValidFolder } from './files.ts';
+import { namedPlanText } from './plan.ts';
 import { abridged, Progress } from './progress.ts';
 import { hasFailed, isUnfinished, report } from './report.ts';
 import { submitAll } from './submit.ts';
@@ -34,7 +35,7 @@ export async function applyFolder(
   { allow, yes, wait, timeout, id }: FolderOptions,
 ): Promise<void> {
   const progress = new Progress(terminal);
-  const { files, warnings } = await readFolder(folder, progress);
+  const { files, warnings } = await readValidFolder(folder, progress);
   const client = await connect();
   const jobs = await survey(client, files, id, progress);
   showPlans(terminal, jobs, warnings);
@@ -67,9 +68,8 @@ export async function applyFolder(
 
 function showPlans(terminal: Terminal, jobs: readonly Job[], warnings: readonly FileProblem[]): void {
   for (const { file, plan } of jobs) {
-    if (plan && plan.steps.length + plan.problems.length > 0) {
-      terminal.note(`${file}:\n${indented(planText(plan))}\n`);
-    }
+    const text = plan && namedPlanText(file, plan);
+    if (text) terminal.note(`${text}\n`);
   }
   const unplanned = new Set(jobs.filter(({ id, plan }) => id && !plan).map(({ file }) => file));
   if (unplanned.size === 0) return;

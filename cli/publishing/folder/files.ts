@@ -4,6 +4,7 @@ import { compare } from '../../../shared/base/collections.ts';
 import type { DocumentKind } from '../../../shared/publishing/pipeline/document.ts';
 import { kindOf } from '../../../shared/publishing/pipeline/kinds.ts';
 import { CONFIG_FILE_NAMES } from '../../../shared/runtime/config/file.ts';
+import type { Config } from '../../../shared/runtime/config/schema.ts';
 import { DOCUMENT_KINDS } from '../../../shared/runtime/config/targets.ts';
 import { Failure } from '../../support/failure.ts';
 import { checkFile, type FileProblem, problemLine } from '../documents.ts';
@@ -25,29 +26,51 @@ export async function isFolder(path: string): Promise<boolean> {
   return (await stat(path).catch(() => undefined))?.isDirectory() ?? false;
 }
 
-/** Every document in the folder and below it, in order of path. One error anywhere refuses them all. */
-export async function readFolder(
+interface CheckedFolder {
+  /** How many documents it holds, valid or not. */
+  readonly count: number;
+  /** The valid ones, in order of path. */
+  readonly files: FolderFile[];
+  readonly problems: FileProblem[];
+}
+
+/** All that can be said without a network of the documents in the folder and below it. */
+export async function checkFolder(
   folder: string,
   progress: Progress,
-): Promise<{ files: FolderFile[]; warnings: FileProblem[] }> {
+  config?: Config,
+): Promise<CheckedFolder> {
   const paths = await documentPaths(folder);
-  if (paths.length === 0) {
-    throw new Failure('invalid_document', `${folder} holds no file that ends in .yaml, .yml or .json.`);
-  }
   const files: FolderFile[] = [];
   const problems: FileProblem[] = [];
+  if (paths.length === 0) {
+    const message = 'This folder holds no file that ends in .yaml, .yml or .json.';
+    problems.push({ file: folder, severity: 'error', path: '', message });
+  }
   for (const [index, file] of paths.entries()) {
     progress.show(`Read ${index} of ${paths.length} files.`);
-    const { valid, problems: found } = await checkFile(file);
+    const { valid, problems: found } = await checkFile(file, config);
     problems.push(...found);
     const kind = valid && kindOf(DOCUMENT_KINDS, valid.document);
     if (!kind) continue;
     const name = relative(folder, file).replaceAll(sep, '/');
     files.push({ file, name, document: valid.document, kind, entities: kind.entitiesOf(valid.document) });
   }
-  const errors = [...problems.filter(({ severity }) => severity === 'error'), ...duplicatesIn(files)];
+  return { count: paths.length, files, problems: [...problems, ...duplicatesIn(files)] };
+}
+
+/** One error anywhere refuses the whole folder. */
+export async function readValidFolder(
+  folder: string,
+  progress: Progress,
+): Promise<{ files: FolderFile[]; warnings: FileProblem[] }> {
+  const { files, problems } = await checkFolder(folder, progress);
+  const errors = problems.filter(({ severity }) => severity === 'error');
   if (errors.length === 0) return { files, warnings: problems };
-  const lines = [`Nothing was submitted, since ${folder} has errors.`, ...abridged(errors.map(problemLine))];
+  const lines = [
+    `Nothing in ${folder} can be published, since it has errors.`,
+    ...abridged(errors.map(problemLine)),
+  ];
   throw new Failure('invalid_document', lines.join('\n'), { problems: errors });
 }
 

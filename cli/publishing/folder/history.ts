@@ -31,13 +31,15 @@ export async function historyOf(
   const { count, latest } = await findLatest((number) =>
     publications.get(`${name}.${number}`).catch(unless('publication_not_found')),
   );
+  const nextId = `${name}.${count + 1}`;
+  if (isRequest(file)) return { nextId, latest, isCurrent: latest !== undefined };
   // Under an id that is taken nothing is stored: the same document is a repeat, and another is a conflict.
   const repeat =
     latest &&
     (await publications
       .publish({ id: latest.id, document: file.document })
       .catch(unless('publication_conflict')));
-  return { nextId: `${name}.${count + 1}`, latest: repeat ?? latest, isCurrent: repeat !== undefined };
+  return { nextId, latest: repeat ?? latest, isCurrent: repeat !== undefined };
 }
 
 /** Doubles the number until one is free, then halves the gap. */

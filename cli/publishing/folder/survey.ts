@@ -2,10 +2,10 @@ import pMap from 'p-map';
 import type { PublicationView, Publishing } from '../../../shared/api/publications.ts';
 import type { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
 import type { Publications } from '../../../shared/sdk/client/publications.ts';
-import { Failure } from '../../support/failure.ts';
-import { type FilePlan, planFile, readValidFile } from '../documents.ts';
+import type { FilePlan } from '../documents.ts';
 import type { FolderFile } from './files.ts';
 import { type History, historyOf, isRequest } from './history.ts';
+import { planOf } from './plan.ts';
 import type { Progress } from './progress.ts';
 
 export const CALLS_AT_ONCE = 8;
@@ -71,14 +71,5 @@ function historiesOf(
       return { file, history: await historyOf(publications, file, runId) };
     },
     { concurrency: CALLS_AT_ONCE },
-  );
-}
-
-/** The file is read again, since keeping the lines of thousands would take much memory. */
-async function planOf(client: StallkeeperClient, file: string): Promise<FilePlan> {
-  return planFile(client, file, await readValidFile(file)).catch(
-    ({ code = 'failed', message }: NodeJS.ErrnoException) => {
-      throw new Failure(code, `Nothing was submitted, since ${file} cannot be planned. ${message}`);
-    },
   );
 }
