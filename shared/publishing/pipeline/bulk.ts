@@ -7,7 +7,7 @@ import { collect } from '../../base/collections.ts';
 import type { TimeLeft } from '../../base/ports.ts';
 import { withLease } from '../../base/store/lease.ts';
 import { getInOrder, readLanes } from '../../base/store/reading.ts';
-import type { Table } from '../../base/store/table.ts';
+import type { Key, Table } from '../../base/store/table.ts';
 import { MINUTE, SECOND } from '../../base/time.ts';
 import {
   type Backlog,
@@ -33,6 +33,8 @@ const TIME_FOR_A_BATCH = 35 * SECOND;
 const PAUSE_AT_THE_END = SECOND;
 const PAUSE_AFTER_TROUBLE = MINUTE;
 const LONGEST_PAUSE_WHEN_BUSY = 6 * MINUTE;
+/** At a second each, this many take as long to plan as that pause lasts. */
+const LONG_QUEUE = LONGEST_PAUSE_WHEN_BUSY / SECOND;
 
 interface Visit {
   readonly backlog: string;
@@ -64,24 +66,34 @@ export async function nextBulkDue(table: Table): Promise<number | undefined> {
 /** False when nothing is due. */
 async function runBatch(ports: PipelinePorts, timeLeft: TimeLeft): Promise<boolean> {
   const [first, rest] = await Promise.all([dueIn(ports, 'first'), dueIn(ports, 'rest')]);
-  const now = ports.clock.now();
-  // While others wait for their turn, a call that will probably find nothing new is better not made.
-  const shortestPause = Math.min(now - (rest[0]?.due.at ?? now), LONGEST_PAUSE_WHEN_BUSY);
+  const shortestPause = rest[0] ? await queueingTime(ports, rest[0].due) : 0;
   const visits = [...first, ...rest];
   await pMap(visits, (each) => visit(ports, each, shortestPause, timeLeft), { stopOnError: false });
   return visits.length > 0;
 }
 
+/**
+ * While others wait for their turn, a call that will probably find nothing new is better not made. So nothing is
+ * looked at again sooner than a turn takes: as long as the oldest has waited, or as a long queue is sure to need.
+ */
+async function queueingTime(ports: PipelinePorts, oldest: Due): Promise<number> {
+  const waited = ports.clock.now() - oldest.at;
+  const isLong =
+    waited >= LONGEST_PAUSE_WHEN_BUSY || (await dueKeys(ports, 'rest', LONG_QUEUE)).length === LONG_QUEUE;
+  return isLong ? LONGEST_PAUSE_WHEN_BUSY : waited;
+}
+
+function dueKeys({ table, clock }: PipelinePorts, lane: Due['lane'], limit: number): Promise<Key[]> {
+  return collect(readLanes(table, [BULK_LANES[lane]], { dueBy: clock.now(), pageSize: limit }), limit);
+}
+
 /** The index only says where to look, and each backlog itself decides. */
-async function dueIn({ table, clock }: PipelinePorts, lane: Due['lane']): Promise<Visit[]> {
-  const now = clock.now();
-  const keys = await collect(
-    readLanes(table, [BULK_LANES[lane]], { dueBy: now, pageSize: CANDIDATES }),
-    CANDIDATES,
-  );
+async function dueIn(ports: PipelinePorts, lane: Due['lane']): Promise<Visit[]> {
+  const now = ports.clock.now();
+  const keys = await dueKeys(ports, lane, CANDIDATES);
   const visits: Visit[] = [];
   let size = 0;
-  for (const item of await getInOrder<Backlog>(table, keys)) {
+  for (const item of await getInOrder<Backlog>(ports.table, keys)) {
     const entry = item.data.find(({ due }) => due?.lane === lane && due.at <= now);
     if (!entry?.due) continue;
     size += entry.claims.length;

@@ -25,7 +25,8 @@ it("publishes over 1,000 SKUs within Amazon's rates, and delays no listing or of
   expect(new Set(announced(fleet).filter((id) => id.endsWith('.succeeded'))).size).toBe(COUNT + 3);
   expect([fleet.amazon.listings.length, fleet.amazon.throttled]).toEqual([COUNT + 1, 0]);
   expect(fleet.countCalls('PUT')).toBe(2 * (COUNT + 1));
-  expect(fleet.countCalls('GET') / COUNT).toBeLessThan(3);
+  // One read before and one after for each. The urgent one is read back three times.
+  expect(fleet.countCalls('GET')).toBe(2 * COUNT + 4);
 
   // Once Amazon's last notification has come, the function no longer invokes itself.
   const start = fleet.clock.now();
