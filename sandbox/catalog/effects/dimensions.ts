@@ -21,7 +21,7 @@ export const dimensionEffects: Effects = {
   },
 
   RestrictDimensions(step: Step): void {
-    const { entity, context, refuse } = step;
+    const { entity, refuse } = step;
     const wanted = docs(step.input);
     const retired = texts(
       doc(
@@ -29,8 +29,7 @@ export const dimensionEffects: Effects = {
           ?.details,
       ).InstanceTypes,
     );
-    const isDraft = visibilityOf(context.entities.get(entity.id) ?? entity) === 'Draft';
-    if (!isDraft && wanted.some(({ Key }) => !retired.includes(text(Key)))) {
+    if (!wasDraft(step) && wanted.some(({ Key }) => !retired.includes(text(Key)))) {
       refuse(
         'INCOMPATIBLE_PRODUCT_STATUS',
         'Dimensions are restricted only in Draft, or with their instance type.',
@@ -63,8 +62,14 @@ export function isHourly(dimension: Doc): boolean {
   return typesOf(dimension).includes('Metered');
 }
 
+/** Before this set, which may create or release the product. */
+function wasDraft({ context, entity }: Step): boolean {
+  const stored = context.entities.get(entity.id);
+  return !stored || visibilityOf(stored) === 'Draft';
+}
+
 function addDimensions(step: Step): void {
-  const { entity, context, input, refuse } = step;
+  const { entity, input, refuse } = step;
   const [before, added] = [docs(entity.document.Dimensions), docs(input)];
   const all = [
     ...before,
@@ -83,13 +88,10 @@ function addDimensions(step: Step): void {
   if ((all.some(isHourly) ? added : all).length > MAX_DIMENSIONS) {
     refuse('INVALID_DIMENSION', `Provide at most ${MAX_DIMENSIONS} dimensions.`);
   }
-  const isReleased = visibilityOf(context.entities.get(entity.id) ?? { ...entity, document: {} }).match(
-    /Limited|Public|Restricted/,
-  );
   const isNewModel = [isEntitled, isMetered].some(
     (isOfModel) => added.some(isOfModel) && !before.some(isOfModel),
   );
-  if (isReleased && before.length > 0 && isNewModel && !all.some(isHourly)) {
+  if (!wasDraft(step) && before.length > 0 && isNewModel && !all.some(isHourly)) {
     refuse('INVALID_DIMENSION', "These types are outside the product's pricing model.");
   }
   entity.document.Dimensions = all;

@@ -1,5 +1,7 @@
 /** Compares attributes with what Amazon holds, and finds the smallest patch between them. */
+
 import { groupBy } from '../../../base/collections.ts';
+import { isObject } from '../../../base/input/json.ts';
 import type { Marketplace } from './marketplaces.ts';
 import type { Attributes, Entry, WantedAttributes } from './schema.ts';
 
@@ -97,8 +99,8 @@ function readsAs(live: unknown, asked: unknown): boolean {
       asked.every((item, at) => readsAs(live[at], item))
     );
   }
-  if (isEntry(asked))
-    return isEntry(live) && Object.keys(asked).every((key) => readsAs(live[key], asked[key]));
+  if (isObject(asked))
+    return isObject(live) && Object.keys(asked).every((key) => readsAs(live[key], asked[key]));
   // Amazon gives some decimals back as text, and some text as numbers.
   const isMixed = [live, asked].some((it) => typeof it === 'number') && [live, asked].every(isNumeric);
   return isMixed ? Number(live) === Number(asked) : live === asked;
@@ -127,7 +129,7 @@ function forAmazon(name: string, entry: Entry, { id }: Marketplace): Entry {
 
 function withoutNulls(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutNulls);
-  if (!isEntry(value)) return value;
+  if (!isObject(value)) return value;
   const stated = Object.entries(value).filter(([, inner]) => inner !== null);
   return Object.fromEntries(stated.map(([key, inner]) => [key, withoutNulls(inner)]));
 }
@@ -145,10 +147,6 @@ function selectorsOf(name: string, entry: Entry, marketplace: Marketplace): Entr
 function slotKey(name: string, entry: Entry, { id, language, currency }: Marketplace): string {
   const assumed: Entry = { marketplace_id: id, language_tag: language, currency, audience: 'ALL' };
   return JSON.stringify(selectorNames(name).map((key) => entry[key] ?? assumed[key]));
-}
-
-function isEntry(value: unknown): value is Entry {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function isNumeric(value: unknown): boolean {

@@ -1,7 +1,7 @@
 import type { Guard } from '../../../api/publication-states.ts';
-import { compare } from '../../../base/collections.ts';
 import { digest } from '../../../base/digest.ts';
 import type { Problem } from '../../pipeline/document.ts';
+import { sortedJson } from '../../pipeline/sorted-json.ts';
 import type { Plan } from '../../pipeline/target.ts';
 import type { Item, Submission, Write } from './api.ts';
 import { type AttributeChange, changesBetween, OFFER, STOCK, statedForm } from './attributes.ts';
@@ -34,10 +34,7 @@ export async function planRetail(ports: RetailPorts, document: RetailDocument): 
 
 /** Amazon has no revisions. Sales do not count as a change. */
 function revisionOf(item: Item | undefined): string {
-  if (!item) return 'absent';
-  const sorted = (_: string, value: unknown): unknown =>
-    value?.constructor === Object ? Object.entries(value).sort(([a], [b]) => compare(a, b)) : value;
-  return digest([JSON.stringify(statedForm(item.attributes), sorted)], 12);
+  return item ? digest([sortedJson(statedForm(item.attributes))], 12) : 'absent';
 }
 
 function deletion({ country, sku }: Wanted, item: Item | undefined): Work {

@@ -21,10 +21,19 @@ export interface OfferLocation extends Location {
 
 export const offerNote = ({ productId, name }: OfferIdentity): string => `private-offer:${productId}:${name}`;
 
+export function configuredId({ products }: PublishingConfig, name: string): string | undefined {
+  return products.find((product) => product.name === name)?.productId;
+}
+
+/** What people call the product: its name in the configuration, or else its id. */
+export function productName({ products }: PublishingConfig, id: string): string {
+  return products.find(({ productId }) => productId === id)?.name ?? id;
+}
+
 /** By its name in the configuration, its id, or the name in its listing. */
 export async function findProduct(ports: OfferPorts, product: string): Promise<Entity | undefined> {
   const { catalog, config } = ports;
-  const configured = config.products.find(({ name }) => name === product)?.productId;
+  const configured = configuredId(config, product);
   const found = await catalog.describeEntity(configured ?? product);
   if (found || configured) return found;
   const { id } = await locateListing(ports, product);

@@ -9,7 +9,7 @@ import { valueAt } from '../listing/fields.ts';
 import { isPublicOffer, isReleased, termOfType } from '../listing/read-offer.ts';
 import type { Agreement, Entity } from '../service/api.ts';
 import { listOf, pageOf } from '../service/browse.ts';
-import type { OfferPorts } from './find.ts';
+import { configuredId, type OfferPorts, productName } from './find.ts';
 import { amountText, invoiced, type Money, moneyOf } from './money.ts';
 import { scheduledTotal } from './prices.ts';
 import { documentOf, pricesOf } from './read.ts';
@@ -33,7 +33,7 @@ export async function listOffers(ports: ListPorts, query: OfferQuery): Promise<L
 }
 
 async function productIdOf({ config, catalog }: ListPorts, product: string): Promise<string> {
-  const id = config.products.find(({ name }) => name === product)?.productId ?? product;
+  const id = configuredId(config, product) ?? product;
   if (await catalog.describeEntity(id)) return id;
   throw new Refusal(
     'entity_not_found',
@@ -57,7 +57,7 @@ async function viewOf(ports: ListPorts, entity: Entity): Promise<OfferView> {
   return {
     id: entity.id,
     name: name ?? null,
-    product: ports.config.products.find((it) => it.productId === productId)?.name ?? productId,
+    product: productName(ports.config, productId),
     productId,
     buyers: distinct([...buyers, replaced?.buyer]),
     expires: expires ?? null,

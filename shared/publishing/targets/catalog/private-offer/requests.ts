@@ -1,6 +1,6 @@
 import { compare } from '../../../../base/collections.ts';
 import { digest } from '../../../../base/digest.ts';
-import { isObject } from '../../../../base/input/json.ts';
+import { sortedJson } from '../../../pipeline/sorted-json.ts';
 import { CATALOG } from '../change-set/normalise.ts';
 import { copyTag, isCopyOf } from '../listing/copies.ts';
 import type { Json } from '../listing/fields.ts';
@@ -43,7 +43,7 @@ export function requestOf(ChangeSetName: string, ChangeSet: readonly Change[]): 
  * gave then, so that the same file still matches its offer.
  */
 export function pricesTag(offer: PrivateOffer, prices: Prices): Record<string, string> {
-  return copyTag('prices', statedPrices(offer), canonical(prices));
+  return copyTag('prices', statedPrices(offer), sortedJson(prices));
 }
 
 export function werePricedFrom(
@@ -51,22 +51,15 @@ export function werePricedFrom(
   tags: Readonly<Record<string, string>>,
   prices: Prices,
 ): boolean {
-  return isCopyOf(tags, 'prices', statedPrices(offer), canonical(prices));
+  return isCopyOf(tags, 'prices', statedPrices(offer), sortedJson(prices));
 }
 
 function statedPrices({ discount, usage, contract, instalments }: PrivateOffer): string {
   const sorted = instalments?.toSorted((a, b) => compare(a.date, b.date));
-  return canonical({
+  return sortedJson({
     discount: discount && Number.parseFloat(discount),
     usage,
     contract,
     instalments: sorted,
   });
-}
-
-/** JSON in which the order of keys makes no difference. */
-function canonical(value: object): string {
-  return JSON.stringify(value, (_key, inner) =>
-    isObject(inner) ? Object.entries(inner).sort(([a], [b]) => compare(a, b)) : inner,
-  );
 }

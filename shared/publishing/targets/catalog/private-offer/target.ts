@@ -15,7 +15,14 @@ import { type CreationNote, claimCreation } from '../service/creation.ts';
 import { changeSetDriver } from '../service/driver.ts';
 import { parseIdentifier } from '../service/identifiers.ts';
 import type { Predecessor } from './agreement.ts';
-import { findProduct, locateOffer, type OfferLocation, type OfferPorts, offerNote } from './find.ts';
+import {
+  findProduct,
+  locateOffer,
+  type OfferLocation,
+  type OfferPorts,
+  offerNote,
+  productName,
+} from './find.ts';
 import { leftOutOf } from './left-out.ts';
 import { planNewOffer } from './plan-new.ts';
 import { planReleasedOffer } from './plan-released.ts';
@@ -210,7 +217,7 @@ async function pull(ports: OfferPorts, id: string): Promise<PrivateOffer> {
   if (fault) throw new Refusal('invalid_request', fault);
   const document = documentOf({ entity, tags: await ports.catalog.readTags(entity.arn) });
   const { kind, name, product: productId, ...terms } = document;
-  const product = ports.config.products.find((it) => it.productId === productId)?.name ?? productId;
+  const product = productName(ports.config, productId);
   // Without an id, a copy under another name makes a new offer, which is what a copy is for.
   const { id: found, namesakes = [] } = await locateOffer(ports, { productId, name });
   const needsId = found !== id || namesakes.length > 0;

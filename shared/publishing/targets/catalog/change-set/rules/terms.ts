@@ -108,6 +108,5 @@ export function terms(variants: Readonly<Record<string, Fields>>, ...checks: Che
 
 function oneCurrency(items: readonly unknown[], place: Place): void {
   const currencies = distinct(textsAt(items, '*.CurrencyCode'));
-  if (currencies.length > 1)
-    place.warn('The terms are in different currencies. Give them all the same one.');
+  if (currencies.length > 1) place.warn('The terms are in different currencies. Give them all the same one.');
 }
