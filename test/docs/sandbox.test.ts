@@ -60,11 +60,11 @@ describe('the sandbox page', () => {
     await expect(startSandbox({ config: 'missing.json' })).rejects.toThrow('no such file');
   });
 
-  it('has no switch that the go-live checklist leaves out', async () => {
-    const table = /\| Switch \|.*?\n\n/s.exec(read(PAGE))[0];
+  it('has no switch that the open questions leave out', async () => {
+    const table = /\| Switch \|.*?\n\n/s.exec(read('docs/reference/sandbox-controls.md'))[0];
     const switches = [...table.matchAll(/^\| `(\w+)`/gm)].map(([, name]) => name);
     expect(switches).toContain('identicalResend');
     expect(Object.keys(await sandbox.setFaults({}))).toEqual(expect.arrayContaining(switches));
-    for (const name of switches) expect(read('docs/guides/go-live.md')).toContain(`(\`${name}\`)`);
+    for (const name of switches) expect(read('docs/reference/open-questions.md')).toContain(`(\`${name}\`)`);
   });
 });

@@ -1,7 +1,7 @@
 /** Follows the tutorial word for word, on free ports. `npm run test:package` covers its first step, the install. */
 import { afterAll, expect, it, vi } from 'vitest';
 import { openReceiver } from '../notifications/support.ts';
-import { blocksOf, read } from './blocks.ts';
+import { blocksOf, ROOT, read } from './blocks.ts';
 import { patternOf, Reader } from './reader.ts';
 
 const PAGE = 'docs/tutorial.md';
@@ -76,4 +76,11 @@ it("the tutorial's code is the example app's", () => {
   const excerpts = blocksOf(PAGE, 'js');
   expect(excerpts).toHaveLength(3);
   for (const excerpt of excerpts) expect(unindented).toContain(excerpt);
+});
+
+// Here, because it needs a sandbox with publishing and a running clock.
+it("the README's commands publish its listing", async () => {
+  const commands = blocksOf('README.md', 'sh').find((block) => block.includes(' apply '));
+  const printed = await reader.type(`cd "${ROOT}"\n${onFreePorts(commands)}`);
+  expect(printed).toMatch(/^Kind: +Listing\nStatus: +succeeded$/m);
 });
