@@ -46,7 +46,9 @@ it('the index lists every page', () => {
 });
 
 it('every page that the source names is there', () => {
-  const sources = globSync(['{cli,functions,infra,sandbox,scripts,shared}/**/*.{ts,js}', 'biome.json'], { cwd: ROOT });
+  const sources = globSync(['{cli,functions,infra,sandbox,scripts,shared}/**/*.{ts,js}', 'biome.json'], {
+    cwd: ROOT,
+  });
   const named = sources.flatMap((path) => read(path).match(/\bdocs\/[\w/-]+\.md/g) ?? []);
   expect(named).toContain('docs/guides/runbook.md');
   expect(named.filter((page) => !pages.includes(page))).toEqual([]);
