@@ -2,20 +2,14 @@ import { describe, expect, it } from 'vitest';
 import { makeRefunds } from '../../../shared/billing/refunds/job.ts';
 import { resolveRefund } from '../../../shared/billing/refunds/request.ts';
 import { awsError, figures, withTenant } from '../metering/support.ts';
-
-const DAY = 24 * 60;
-
-async function skip(backend, minutes) {
-  await backend.advance(minutes, { skipSchedules: true });
-  await backend.advance(15);
-}
+import { DAY, settle } from '../support.ts';
 
 /** December's invoice is 25.00 for 100 units, of which 60 have been voided since. */
 async function overbilled(shared = { refunds: { maxAmount: 20 } }) {
   const { backend, purchase } = await withTenant({}, { shared, order: { prices: { storage_gb: '0.25' } } });
   await backend.usage({ quantity: 40 }, { id: 'wrong', quantity: 60 });
-  await skip(backend, 70);
-  await skip(backend, 17 * DAY);
+  await settle(backend, 70);
+  await settle(backend, 17 * DAY);
   await backend.void({ events: [{ id: 'wrong' }] });
   await backend.advance(5);
   const subscription = purchase.subscriptionId;
@@ -47,7 +41,7 @@ describe('a refund', () => {
     });
     expect(await backend.invoices(subscription)).toMatchObject({ items: [{ refundable: '10' }], credit: [] });
     await backend.usage({ quantity: 7 });
-    await skip(backend, 80);
+    await settle(backend, 80);
     await backend.advance(5);
     expect([await status(), made(), heard()]).toEqual(['completed', ['15 COMPLETED'], ['Refund Completed']]);
     expect(await figures(backend)).toEqual({ accepted: '47', billed: '47', voided: '60', refunded: '60' });
@@ -67,7 +61,7 @@ describe('a refund', () => {
     const { backend, refund } = await overbilled();
     await refund();
     await backend.usage({ id: 'later', quantity: 8 });
-    await skip(backend, 80);
+    await settle(backend, 80);
     await refund({ id: 'second', amount: '5' });
     await backend.void({ events: [{ id: 'later' }] });
     await backend.advance(5);
@@ -151,7 +145,7 @@ describe('a refund is made at most once', () => {
     backend.intercept = failing(/^BatchCreate/, losingTheReply);
     await backend.run(makeRefunds);
     backend.intercept = failing(/BillingAdjustment/, down);
-    await skip(backend, minutes);
+    await settle(backend, minutes);
     backend.intercept = undefined;
     await backend.advance(15);
     expect([await status(), made()]).toEqual(['completed', ['15 COMPLETED']]);
@@ -165,7 +159,7 @@ describe('a refund is made at most once', () => {
     backend.intercept = failing(/BillingAdjustment/, () =>
       Promise.reject(awsError('AccessDeniedException', 403)),
     );
-    await skip(backend, 9 * 60);
+    await settle(backend, 9 * 60);
     expect([await status(), made()]).toEqual(['unconfirmed', ['15 COMPLETED']]);
     expect(await figures(backend)).toMatchObject({ refunded: '60' });
   });
@@ -176,7 +170,7 @@ describe('a refund is made at most once', () => {
     backend.intercept = failing(/^BatchCreate/, down);
     await backend.run(makeRefunds);
     backend.intercept = undefined;
-    await skip(backend, 8 * 60);
+    await settle(backend, 8 * 60);
     expect([await status(), made(), heard()]).toEqual(['unconfirmed', [], ['Refund Unconfirmed']]);
     expect(backend.counts.RefundsStuck).toBeGreaterThan(0);
 
@@ -193,7 +187,7 @@ describe('a refund is made at most once', () => {
     await refund();
     backend.intercept = failing(/^BatchCreate/, () => Promise.reject(awsError('ThrottlingException')));
     await backend.advance(10);
-    await skip(backend, DAY);
+    await settle(backend, DAY);
     backend.intercept = undefined;
     await backend.advance(15);
     expect(made()).toEqual(['15 COMPLETED']);
@@ -251,8 +245,8 @@ describe('invoices', () => {
   it('flag a month in which another writer billed too, and not one that is off by rounding', async () => {
     const { backend, purchase } = await withTenant({}, { order: { prices: { storage_gb: '0.333' } } });
     await backend.usage({ quantity: 1 });
-    await skip(backend, 70);
-    await skip(backend, 17 * DAY);
+    await settle(backend, 70);
+    await settle(backend, 17 * DAY);
     const record = {
       CustomerAWSAccountId: purchase.accountId,
       LicenseArn: purchase.licenseArn,
@@ -261,7 +255,7 @@ describe('invoices', () => {
     backend.marketplace.batchMeterUsage({
       UsageRecords: [{ ...record, Quantity: 9, Timestamp: backend.clock.now() / 1000 }],
     });
-    await skip(backend, 31 * DAY);
+    await settle(backend, 31 * DAY);
     expect((await backend.invoices(purchase.subscriptionId)).months).toMatchObject([
       { month: '2026-12', invoiced: '0.33', estimate: '0.333', differs: false },
       { month: '2027-01', invoiced: '3', estimate: '0', differs: true },
@@ -273,10 +267,10 @@ describe('invoices', () => {
       {},
       { order: { entitlements: { pack: 10 }, termDays: 365 } },
     );
-    await skip(backend, 20 * DAY);
+    await settle(backend, 20 * DAY);
     backend.marketplace.amend(purchase.agreementId, { entitlements: { pack: 15 } });
     await backend.usage({ quantity: 4 });
-    await skip(backend, 70);
+    await settle(backend, 70);
     const { months } = await backend.invoices(purchase.subscriptionId);
     const [first] = months;
     expect(months).toMatchObject([
