@@ -5,11 +5,11 @@ import { attach } from '../../../base/store/attachment.ts';
 import { DAY } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { packFingerprints } from '../events/fingerprints.ts';
+import type { Detail } from '../ledger/group.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import { hasNewEvents, type Line } from '../ledger/line.ts';
 import { type LedgerRecord, recordId } from '../ledger/record.ts';
 import type { Refresh } from '../ledger/refresh.ts';
-import type { Detail } from '../ledger/tally.ts';
 import { chargeKeyOf, sourcesOf } from '../owed/owed.ts';
 import { hourKeyOf } from '../owed/usage.ts';
 import type { Draft } from './drafts.ts';
@@ -28,8 +28,10 @@ export async function withAttachments(
   const { record, parts } = draft;
   const { bill } = record;
   const id = recordId(record);
-  const fingerprints = parts.flatMap(({ line }) =>
-    hasNewEvents(line) ? detailsOf(refresh, line).flatMap((detail) => detail.fingerprints) : [],
+  const fingerprints = Buffer.concat(
+    parts
+      .flatMap(({ line }) => (hasNewEvents(line) ? detailsOf(refresh, line) : []))
+      .map((detail) => packFingerprints(detail.fingerprints)),
   );
   // Whatever AWS disliked about the tags must not cost the revenue a second time.
   const isUntagged = parts.some(({ line }) => line.returned?.some(({ reason }) => reason === 'tags_refused'));
@@ -39,7 +41,7 @@ export async function withAttachments(
       : [];
   const expiresAt = record.sealedAt + config.eventRetentionDays * DAY;
   const [events, attached] = await Promise.all([
-    fingerprints.length > 0 ? attach(table, id, packFingerprints(fingerprints), { expiresAt }) : undefined,
+    fingerprints.length > 0 ? attach(table, id, fingerprints, { expiresAt }) : undefined,
     allocations.length > 0 ? attach(table, id, Buffer.from(JSON.stringify(allocations))) : undefined,
   ]);
   return { ...record, events, bill: bill && { ...bill, allocations: attached } };
