@@ -7,8 +7,9 @@ import { DAY, hourOf } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { keySetNameOf } from '../owed/peaks.ts';
 import { type HourRef, periodOf, type Rules } from '../owed/usage.ts';
+import type { Group } from './group.ts';
 import type { Ledger } from './ledger.ts';
-import type { Group, Tally } from './tally.ts';
+import type { Tally } from './tally.ts';
 
 const KEYS_AT_ONCE = 1000;
 const WRITES_AT_ONCE = 50;

@@ -5,10 +5,11 @@ import type { BillingPorts } from '../../ports.ts';
 import type { EventTest } from '../events/event.ts';
 import { firstDifference } from '../owed/history.ts';
 import { type HourRef, type HourUsage, hourKeyOf, periodOf, type Total } from '../owed/usage.ts';
+import type { Detail } from './group.ts';
 import { generationNameOf, KeySets } from './key-sets.ts';
 import type { Ledger } from './ledger.ts';
 import { reckon } from './reckoning.ts';
-import { type Detail, tallyHour, usageOf } from './tally.ts';
+import { tallyHour, usageOf } from './tally.ts';
 
 /** Once it has read this many, a run leaves the remaining hours to the next one. */
 const MAX_EVENTS = 1_000_000;

@@ -1,14 +1,14 @@
 import type { Tags } from '../../../base/allocations.ts';
 import { type Amount, above, amountOf, isPositive, larger, ZERO } from '../../../base/amount.ts';
-import { compare, groupBy, sameData } from '../../../base/collections.ts';
+import { groupBy } from '../../../base/collections.ts';
 import { DAY, dayOf, HOUR, hourOf } from '../../../base/time.ts';
 import { type Counters, countersAt } from './counters.ts';
+import { inOrderOfDrawing } from './drawing-order.ts';
 import type { History, Placement } from './history.ts';
 import { type LevelSettings, type Placed, standingLevels } from './levels.ts';
 import { countKeys, peakSoFar, shareOutPeak } from './peaks.ts';
 import { addShares, type Shares } from './shares.ts';
 import { noteHigh, usualHigh } from './spikes.ts';
-import { allowancesFor } from './stretches.ts';
 import { shareOutSum } from './sums.ts';
 import { type HourRef, type HourUsage, hourKeyOf, type Rules } from './usage.ts';
 
@@ -127,58 +127,6 @@ function chargesOfHour(counters: Counters, totals: Sourced[], { isHeld }: Questi
   return [...charges.values()]
     .map(({ charge }) => withShortSources(charge))
     .filter(({ shares }) => Object.keys(shares).length > 0);
-}
-
-/**
- * Dimensions that share an entitlement draw on it by their keys, and each in the order of time. Where the
- * entitlement changes within the hour, all usage before the change draws first.
- */
-function inOrderOfDrawing(totals: readonly Sourced[]): Sourced[] {
-  const startOf = ({ stretch }: Placed): number => Math.max(stretch.from, stretch.tenure.from);
-  // Late usage draws after punctual usage of the same rules. Under other rules it keeps its place in time.
-  const byDimension = groupBy(totals, ({ total }) => total.dimension);
-  const firstOf = ({ stretch, total: { dimension, rules } }: Placed): number => {
-    const alike = byDimension
-      .get(dimension)
-      ?.filter((it) => it.stretch === stretch && sameData(it.total.rules, rules));
-    return Math.min(...(alike ?? []).map(({ total }) => total.first));
-  };
-  const inTime = totals.toSorted(
-    (a, b) =>
-      startOf(a) - startOf(b) ||
-      firstOf(a) - firstOf(b) ||
-      Number(a.total.late ?? 0) - Number(b.total.late ?? 0) ||
-      a.total.first - b.total.first,
-  );
-  const isMonthly = totals.some(({ total }) => total.rules.overagePeriod === 'month');
-  const entitlementOf = ({ stretch, total: { rules } }: Placed): unknown =>
-    allowancesFor(stretch, rules)?.map(({ contract, amount, monthFrom }) => [
-      contract,
-      amount,
-      isMonthly && monthFrom,
-    ]);
-  const isShared = ({ total: { rules } }: Placed): boolean =>
-    rules.aggregate === 'sum' && rules.overageOf !== undefined;
-
-  const runs: Sourced[][] = [];
-  for (const sharing of groupBy(
-    inTime.filter(isShared),
-    ({ stretch, total }) => `${stretch.tenure.chain} ${total.rules.overageOf}`,
-  ).values()) {
-    for (const [index, placed] of sharing.entries()) {
-      const before = sharing[index - 1];
-      if (
-        before &&
-        (before.stretch === placed.stretch || sameData(entitlementOf(before), entitlementOf(placed)))
-      )
-        runs.at(-1)?.push(placed);
-      else runs.push([placed]);
-    }
-  }
-  return [
-    ...inTime.filter((placed) => !isShared(placed)),
-    ...runs.flatMap((run) => run.sort((a, b) => compare(a.total.dimension, b.total.dimension))),
-  ];
 }
 
 /** `value` is what a peak, a level or a count has reached, in billed units. */

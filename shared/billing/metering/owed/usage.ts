@@ -59,6 +59,8 @@ export interface Total extends Report {
   /** The times of the first and the last event. */
   readonly first: number;
   readonly last: number;
+  /** Set where events under different rules are mixed in time. The rules change from each run to the next. */
+  readonly run?: number;
   /** They arrived after their hour had closed. */
   readonly late?: boolean;
   /** What the voided events come to. */
