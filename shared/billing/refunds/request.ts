@@ -54,7 +54,6 @@ export async function requestRefund(
     const fresh: Refund = {
       ...terms,
       ...wish,
-
       token: digest([chance.token(16)], 32),
       attempts: 0,
       requested,

@@ -61,6 +61,11 @@ export function statusAt(timeline: Timeline, now: number): SubscriptionStatus {
   return life?.confirmedAt !== undefined && life.from <= now + HANDOVER_SLACK ? 'active' : 'pending';
 }
 
+/** Whether AWS still takes its usage, as it does through the last hour. */
+export function takesUsage({ lives }: Timeline, now: number): boolean {
+  return now < (lives.at(-1)?.closesAt ?? Infinity);
+}
+
 export function licenseAt(subscription: Subscription, time: number): string | undefined {
   const latest = (): string | undefined =>
     subscription.facts.toSorted(byTimeThenContent).findLast((fact) => fact.licenseArn)?.licenseArn;

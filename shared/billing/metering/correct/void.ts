@@ -74,7 +74,7 @@ async function voidByIds(
   const selections = await pMap(
     byShard.values(),
     async (places): Promise<Selection & { readonly digests: ReadonlySet<string> }> => {
-      const [{ shard }] = places as [(typeof places)[number]];
+      const [{ shard }] = places;
       const digests = new Set(places.map(({ digest }) => digest));
       const selection: Selection = {
         subscription: await subscriptionOf(shard.subscriptionId),
@@ -203,7 +203,7 @@ async function worthOfVoiding(
   for (const own of groupBy(selections, ({ subscription }) => journalKey(subscription).pk).values()) {
     if (timeLeft() < TIME_FOR_AN_HOUR) return null;
     const from = Math.min(...own.map(({ hour }) => hour)) - HOUR;
-    const { ledger } = await readAsItStands(ports, (own[0] as Selection).subscription, {
+    const { ledger } = await readAsItStands(ports, own[0].subscription, {
       from,
       to: Infinity,
     });

@@ -6,7 +6,7 @@ import type { Signature } from '../../../base/signature.ts';
 import { DAY, HOUR, hourOf, isoTime } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { readHoldingsOf } from '../../subscriptions/store.ts';
-import type { Subscription } from '../../subscriptions/subscription.ts';
+import { type Subscription, takesUsage } from '../../subscriptions/subscription.ts';
 import type { EventTest, ShardRef, StoredEvent } from '../events/event.ts';
 import { readShard } from '../events/reading.ts';
 import { voidItemsOf } from '../events/voids.ts';
@@ -134,9 +134,7 @@ export async function stopSending(
 ): Promise<void> {
   const now = clock.now();
   const held = subscription.hasSiblings ? await readHoldingsOf(table, subscription) : [subscription];
-  const affected = held.filter(
-    ({ id, lives }) => id === subscription.id || now < (lives.at(-1)?.closesAt ?? Infinity),
-  );
+  const affected = held.filter((each) => each.id === subscription.id || takesUsage(each, now));
   await table.putMany(
     affected.map(({ id }) => markerFor(chance, id, { kind: 'voided' }, { at: now, urgent: true })),
   );

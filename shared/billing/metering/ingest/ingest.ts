@@ -90,7 +90,7 @@ function blocksFor(
     ({ receipt, status }) => `${receipt.subscriptionId} ${hourOf(receipt.time)} ${receipt.shard} ${status}`,
   );
   return [...groups.values()].flatMap((group) => {
-    const [{ receipt, status, subscription }] = group as [Admission];
+    const [{ receipt, status, subscription }] = group;
     const product = productByCode(config, subscription?.productCode);
     const pinned = memoized((key) => {
       const dimension = dimensionOf(product, key);

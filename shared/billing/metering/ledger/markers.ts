@@ -6,7 +6,7 @@ import { newRevision, type StorePorts } from '../../../base/store/change.ts';
 import { lanePart, laneParts, readItems, timedPlace } from '../../../base/store/reading.ts';
 import type { Item, Key, Table } from '../../../base/store/table.ts';
 import { sortableTime } from '../../../base/time.ts';
-import type { Subscription } from '../../subscriptions/subscription.ts';
+import { type Subscription, takesUsage } from '../../subscriptions/subscription.ts';
 import type { HourRef } from '../owed/usage.ts';
 
 /** Markers of subscriptions in their last hour, which are sealed ahead of the rest. */
@@ -146,7 +146,7 @@ export async function withSiblingMarkers(
   siblings: readonly Subscription[],
   now: number,
 ): Promise<Marker[]> {
-  const isOpen = ({ lives }: Subscription): boolean => now < (lives.at(-1)?.closesAt ?? Infinity);
+  const isOpen = (sibling: Subscription): boolean => takesUsage(sibling, now);
   const read = async (some: readonly Subscription[]): Promise<Marker[]> =>
     (await pMap(some, ({ id }) => readMarkers(table, id), { concurrency: READS_AT_ONCE })).flat();
   const markers = [...own, ...(await read(siblings.filter(isOpen)))];

@@ -63,7 +63,7 @@ async function readStreams(
   const items = (await collect(readItems<Format1Record>(table, { pk: ledgerPartition(id) }))).filter(
     isRecord,
   );
-  const streams = groupBy(
+  const streams: Map<string, Format1Record[]> = groupBy(
     items.map(({ data }) => data),
     ({ dimension }) => dimension,
   );

@@ -1,7 +1,7 @@
 import { type Amount, amountOf, decimalOf, isZero, microsOf, total, ZERO } from '../../../base/amount.ts';
 import { groupBy } from '../../../base/collections.ts';
 import { type Decimal, ONE, sum, toMicros } from '../../../base/quantity.ts';
-import { gainOf, hasNewEvents, type Line } from '../ledger/line.ts';
+import { amountIn, gainOf, hasNewEvents, type Line } from '../ledger/line.ts';
 import type { Bill, LedgerRecord, Take } from '../ledger/record.ts';
 import type { Entry } from './entry.ts';
 
@@ -31,13 +31,12 @@ export function arithmeticOf(
   const returned = parts.flatMap(({ entry: { line } }) =>
     (line.returned ?? []).map((lot) => ({ ...lot, amount: lot.amount.mul(line.per) })),
   );
-  const reclaims = [...groupBy(returned, (lot) => `${lot.subscriptionId} ${lot.sequence}`).values()].flatMap(
-    (lots) =>
-      lots.slice(0, 1).map((lot) => ({
-        subscriptionId: lot.subscriptionId === subscriptionId ? undefined : lot.subscriptionId,
-        sequence: lot.sequence,
-        amount: decimalOf(total(lots.map(({ amount }) => amount))),
-      })),
+  const reclaims = [...groupBy(returned, (lot) => `${lot.subscriptionId} ${lot.sequence}`).values()].map(
+    (lots) => ({
+      subscriptionId: lots[0].subscriptionId === subscriptionId ? undefined : lots[0].subscriptionId,
+      sequence: lots[0].sequence,
+      amount: decimalOf(amountIn(lots)),
+    }),
   );
   const carriedIn = inEventUnits(({ entry }) => entry.line.carried ?? ZERO);
   const [amount, carriedOut] = [

@@ -102,13 +102,7 @@ export class Drafts {
     lot: Pick<Lot, 'provisional'> | undefined,
   ): void {
     for (const own of groupBy(parts, ({ entry }) => streamNameOf(entry.line)).values()) {
-      const [
-        {
-          entry: {
-            line: { subscriptionId, dimension },
-          },
-        },
-      ] = own as [Part];
+      const { subscriptionId, dimension } = own[0].entry.line;
       this.append(
         { subscriptionId, dimension, status, reason, followUp: status !== 'covered' || undefined },
         own,

@@ -27,11 +27,11 @@ export function holdsOf({ history, calendar, state }: Ledger, { held }: Plan): H
     const ref = { subscriptionId, dimension, cause, ...ofHour };
     return { ...part, ref, id: holdIdOf(ref) };
   });
-  return [...groupBy(named, ({ id }) => id)].flatMap(([id, parts]) => {
+  return [...groupBy(named, ({ id }) => id)].map(([id, parts]) => {
     const { since = calendar.now, announced } = state.holds.find((known) => known.id === id) ?? {};
     const quantity = decimalOf(total(parts.map(({ line, amount }) => amount.mul(line.per))));
     const worth = worthOf(parts.map(({ line, amount }) => priced(history, line, amount)));
-    return parts.slice(0, 1).map(({ ref }) => ({ id, ...ref, quantity, worth, since, announced }));
+    return { id, ...parts[0].ref, quantity, worth, since, announced };
   });
 }
 

@@ -1,3 +1,4 @@
+import type { Reason } from '../../../api/record-states.ts';
 import { type Amount, isPositive, smaller, total, ZERO } from '../../../base/amount.ts';
 import { distinct, groupBy } from '../../../base/collections.ts';
 import { HOUR } from '../../../base/time.ts';
@@ -13,6 +14,15 @@ import { stateCredits, useCredits } from './credits.ts';
 import { Drafts } from './drafts.ts';
 import { Entry } from './entry.ts';
 import { Routing, reportsIdle } from './routing.ts';
+
+/** The shares that are not owed, each with the reason that a record gives for it. The first that applies is given. */
+const NOT_OWED = [
+  ['entitled', 'entitlement'],
+  ['trial', 'free_trial'],
+  ['included', 'included'],
+  ['unpriced', 'unpriced'],
+  ['voided', 'voided'],
+] as const;
 
 export interface Sealing {
   readonly ledger: Ledger;
@@ -192,17 +202,7 @@ function noteTheRest(drafts: Drafts, entries: readonly Entry[]): void {
   );
   const byReason = groupBy(
     stated.filter(({ line }) => line.taken),
-    ({ line, creditUsed }) => {
-      if (isPositive(creditUsed)) return 'set_against_credit';
-      const [reason] = (['entitled', 'trial', 'included', 'unpriced', 'voided'] as const).filter((share) =>
-        isPositive(gainOf(line, share)),
-      );
-      return reason === 'entitled'
-        ? 'entitlement'
-        : reason === 'trial'
-          ? 'free_trial'
-          : (reason ?? 'corrected');
-    },
+    reasonForNoBill,
   );
   for (const [reason, some] of byReason)
     drafts.note(
@@ -216,6 +216,11 @@ function noteTheRest(drafts: Drafts, entries: readonly Entry[]): void {
       returned: undefined,
       carried: entry.line.taken ? undefined : entry.line.carried,
     });
+}
+
+function reasonForNoBill({ line, creditUsed }: Entry): Reason {
+  if (isPositive(creditUsed)) return 'set_against_credit';
+  return NOT_OWED.find(([share]) => isPositive(gainOf(line, share)))?.[1] ?? 'corrected';
 }
 
 /** Whether an hour is to come in which AWS would charge for the line. */

@@ -125,7 +125,7 @@ export class PurchaseGrants {
       grants: Object.entries(grants).map(([name, value]) => ({
         ...this.contract,
         name,
-        amount: amountOf(value),
+        amount: unitsOf(value),
       })),
     };
   }
@@ -147,7 +147,7 @@ export class PurchaseGrants {
         since: changedAt || this.contract.since,
       };
       const { contract, since } = continued ?? (isAlone && namesakes.length === 0 ? this.contract : afresh);
-      return { contract, since, name, amount: amountOf(value), expiresAt };
+      return { contract, since, name, amount: unitsOf(value), expiresAt };
     });
     // AWS may stop listing an entitlement that has lapsed. That is not a contract without it.
     const lapsed = earlier.filter(
@@ -188,7 +188,7 @@ function theGreater(before: readonly Grant[], after: readonly Grant[]): Grant[] 
   );
 }
 
-function amountOf(value: Entitlement['value']): Decimal | undefined {
+function unitsOf(value: Entitlement['value']): Decimal | undefined {
   const parsed = parseQuantity(typeof value === 'number' ? value.toFixed(6) : value);
   return typeof parsed === 'bigint' ? toDecimal(parsed) : undefined;
 }

@@ -7,7 +7,7 @@ import { isContract, refreshEntitlements } from '../entitlements.ts';
 import { withAgreementFact } from '../facts.ts';
 import { deliverOutbox } from '../outbox.ts';
 import { changeAccount, readAccount } from '../store.ts';
-import { type Subscription, subscriptionsOf } from '../subscription.ts';
+import { type Subscription, subscriptionsOf, takesUsage } from '../subscription.ts';
 import type { ReconcilePorts } from './ports.ts';
 
 /** Just under a day and an hour, so that a daily or hourly check always finds them old. */
@@ -89,7 +89,7 @@ async function readTerms(
 
 /** One that has ended and is due to start again counts, or nobody would read its new entitlements. */
 function liveSubscriptions(account: Account, now: number): Subscription[] {
-  return subscriptionsOf(account).filter(({ lives }) => now < (lives.at(-1)?.closesAt ?? Infinity));
+  return subscriptionsOf(account).filter((subscription) => takesUsage(subscription, now));
 }
 
 function nextCheckAt(config: BillingConfig, account: Account, now: number): number | undefined {
