@@ -64,21 +64,21 @@ async function timeIngest(backend, events) {
 }
 
 /** The ratio is taken within each round, since the load changes from one round to the next. */
-function againstBare(name, unit, rounds, part, target) {
+function againstBare(name, unit, rounds, part, target, baseline = 'bare') {
   const rate = (of) => BATCH / median(rounds.map((round) => round[of]));
   return row(
     name,
     unit,
     rate(part),
-    rate('bare'),
+    rate(baseline),
     target,
-    median(rounds.map((round) => round.bare / round[part])),
+    median(rounds.map((round) => round[baseline] / round[part])),
   );
 }
 
 export async function ingestRate() {
   const { backend, customers } = await sellerWith(BATCH);
-  return onDynalite(backend, async (client) => {
+  return onDynalite(backend, async (client, untuned) => {
     const all = [];
     const rows = [];
     for (const { name, spread, speed } of SPREADS) {
@@ -88,6 +88,7 @@ export async function ingestRate() {
         rounds.push({
           ...(await timeIngest(backend, events)),
           bare: await secondsOf(() => putEach(client, events)),
+          untuned: await secondsOf(() => putEach(untuned, batchOver(customers, spread))),
           conditional: await secondsOf(() => putEach(client, events, 'attribute_not_exists(pk)')),
         });
       }
@@ -96,6 +97,14 @@ export async function ingestRate() {
       all.push(...warm);
       rows.push(
         againstBare(`Ingest, ${name} a batch`, 'events/s', warm, 'ours', atLeast(speed)),
+        againstBare(
+          `The same against an untuned client, ${name}`,
+          'events/s',
+          warm,
+          'ours',
+          noTarget,
+          'untuned',
+        ),
         row(`Its time on receipts, ${name} a batch`, 'ms', ms('receipts'), ms('ours'), noTarget),
       );
     }

@@ -2,13 +2,15 @@ import {
   BatchGetItemCommand,
   BatchWriteItemCommand,
   DeleteItemCommand,
-  type DynamoDBClient,
+  DynamoDBClient,
+  type DynamoDBClientConfig,
   GetItemCommand,
   PutItemCommand,
   QueryCommand,
   type WriteRequest,
 } from '@aws-sdk/client-dynamodb';
 import pMap from 'p-map';
+import { withTimeout } from '../aws-client-options.ts';
 import { chunks } from '../collections.ts';
 import { backoffMs } from '../pacing.ts';
 import type { Chance, Clock } from '../ports.ts';
@@ -37,6 +39,11 @@ export interface DynamoTableOptions {
 interface Condition {
   ConditionExpression: string;
   ExpressionAttributeValues?: Attributes;
+}
+
+/** Ingest makes a call for each event, so the SDK is told not to build its middleware again for every one. */
+export function createDynamoClient(config: DynamoDBClientConfig = {}): DynamoDBClient {
+  return new DynamoDBClient({ ...withTimeout(5000), maxAttempts: 5, cacheMiddleware: true, ...config });
 }
 
 export class DynamoTable implements Table {

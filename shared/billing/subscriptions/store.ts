@@ -2,7 +2,7 @@ import { compare, distinct, groupBy, sameData } from '../../base/collections.ts'
 import { digest } from '../../base/digest.ts';
 import { change } from '../../base/store/change.ts';
 import { lanePart, timedPlace } from '../../base/store/reading.ts';
-import type { Key, Table } from '../../base/store/table.ts';
+import type { Item, Key, Table } from '../../base/store/table.ts';
 import { MINUTE } from '../../base/time.ts';
 import type { BillingPorts } from '../ports.ts';
 import type { Account } from './account.ts';
@@ -81,12 +81,14 @@ export async function readSubscriptionsByCustomer(
   table: Table,
   customers: readonly string[],
 ): Promise<Map<string, Subscription[]>> {
-  const claimed = await table.getMany<Customer>(customers.map(customerKey));
-  const accountIds = [
-    ...claimed.flatMap(({ data }) => data.accountIds),
-    ...customers.filter((id) => ACCOUNT_ID.test(id)),
-  ];
-  const accounts = await table.getMany<Account>(accountIds.map(accountKey));
+  const readAccounts = (ids: readonly string[]): Promise<Item<Account>[]> =>
+    table.getMany(ids.map(accountKey));
+  const own = customers.filter((id) => ACCOUNT_ID.test(id));
+  const readClaimed = async (): Promise<Item<Account>[]> => {
+    const claimed = await table.getMany<Customer>(customers.map(customerKey));
+    return readAccounts(claimed.flatMap(({ data }) => data.accountIds).filter((id) => !own.includes(id)));
+  };
+  const accounts = (await Promise.all([readAccounts(own), readClaimed()])).flat();
   const named = accounts
     .sort((a, b) => compare(a.pk, b.pk))
     .flatMap(({ data }) => subscriptionsOf(data))

@@ -1,11 +1,9 @@
 import { Logger } from '@aws-lambda-powertools/logger';
 import { Metrics } from '@aws-lambda-powertools/metrics';
-import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import middy, { type MiddyfiedHandler } from '@middy/core';
 import type { Context } from 'aws-lambda';
-import { withTimeout } from '../../base/aws-client-options.ts';
 import type { MetricName, Ports, TimeLeft } from '../../base/ports.ts';
-import { DynamoTable } from '../../base/store/dynamo-table.ts';
+import { createDynamoClient, DynamoTable } from '../../base/store/dynamo-table.ts';
 import { systemChance as chance, systemClock as clock } from '../../base/system.ts';
 import { deployedConfig, requiredVariable } from '../config/deployed.ts';
 import type { Config } from '../config/schema.ts';
@@ -21,7 +19,7 @@ export interface DeployedPorts extends Ports {
 }
 
 export function lambdaPorts(): DeployedPorts {
-  const client = new DynamoDBClient({ ...withTimeout(5000), maxAttempts: 5 });
+  const client = createDynamoClient();
   return {
     config: deployedConfig(),
     table: new DynamoTable({ client, name: requiredVariable('TABLE_NAME'), clock, chance }),
