@@ -9,7 +9,7 @@ import { createQueue } from '../shared/runtime/lambda/sqs-queue.ts';
 const deployed: DeployedPorts = lambdaPorts();
 const queueAt = memoized(createQueue<Delivery>);
 const ports: FanOutPorts = {
-  log: deployed.log,
+  ...deployed,
   receivers: receiversOf(deployed.config.notifications),
   queueOf: ({ id }) => queueAt(requiredVariable(queueVariableOf(id))),
 };

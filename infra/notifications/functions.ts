@@ -17,6 +17,8 @@ export function createNotificationFunctions(
   const notify = define('notify', "Puts each event into its receivers' queues.", inbox.consumerTimeout);
   const deliver = define('deliver', 'Sends webhooks, Slack messages and email.', DELIVERY_TIMEOUT);
   notify.consumes(inbox, RUNS_PER_QUEUE);
+  // To pass on only one copy of an event that was announced twice.
+  notify.usesTable('GetItem', 'PutItem');
   for (const { id } of receiversOf(settings)) {
     const queue = queues.get(id);
     if (!queue) throw otherConfiguration();

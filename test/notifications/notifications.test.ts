@@ -9,6 +9,7 @@ import { isFormHeard, receiversOf } from '../../shared/notifications/receivers.t
 import { parseConfig } from '../../shared/runtime/config/schema.ts';
 import { verifyWebhook, WebhookError } from '../../shared/sdk/client/index.ts';
 import { withTenant } from '../billing/metering/support.ts';
+import { Backend } from '../support/backend.ts';
 import { openReceiver } from './support.ts';
 
 const URL_A = 'https://a.example.com/hooks';
@@ -145,6 +146,40 @@ it('a dead letter finds its webhook after the URL was mended', async () => {
   const [typo, other] = ['https://typo.example.com', { url: 'https://b.example.com' }];
   expect(await addressees({ name: 'a', url: typo }, [{ name: 'a', url: URL_A }, other])).toEqual([URL_A]);
   expect(await addressees({ url: typo }, [{ url: URL_A }, other])).toEqual([URL_A, other.url]);
+});
+
+describe('an event that was announced twice', () => {
+  const [first, second] = ['first', 'second'].map((id) => ({ ...EVENT, id }));
+  function inbox() {
+    const [backend, sent] = [new Backend(), []];
+    const receivers = receiversOf({ email: ['a@example.com'] });
+    const queueOf = () => ({ send: async ([{ event }]) => sent.push(event.id) });
+    const take = (...events) =>
+      backend.run((ports) =>
+        Promise.all(events.map((event) => fanOut({ ...ports, receivers, queueOf }, event))),
+      );
+    return { backend, sent, take };
+  }
+
+  it('is passed on once, even if both copies come together', async () => {
+    const { sent, take } = inbox();
+    await take(first, second);
+    await take({ ...EVENT, id: 'third' }, { ...EVENT, id: 'other', detail: { id: 'sub_1.3' } });
+    expect(sent).toEqual([expect.stringMatching(/first|second/), 'other']);
+  });
+
+  it('is still passed on when its first copy is tried again, or redriven', async () => {
+    const { sent, take } = inbox();
+    for (const message of [first, second, first, { receiver: 'email', event: first }]) await take(message);
+    expect(sent).toEqual(['first', 'first', 'first']);
+  });
+
+  it('is not held up by an outage of the table', async () => {
+    const { backend, sent, take } = inbox();
+    backend.intercept = () => Promise.reject(new Error('DynamoDB is down.'));
+    await take(first, second);
+    expect(sent).toEqual(['first', 'second']);
+  });
 });
 
 describe('what people are told', () => {
