@@ -63,7 +63,48 @@ describe('whether a customer is allowed', () => {
   );
 });
 
+describe('an entitlement that expires', () => {
+  it('is gone from then on, while the rest of the contract goes on', async () => {
+    const { backend } = await contract(
+      {},
+      { entitlements: { pack: 10, tier: 'gold' }, entitlementsExpireAt: { tier: at('13:00') } },
+    );
+    await backend.advance(179, { skipSchedules: true });
+    expect(await balances(backend)).toEqual(['pack 10 0 10', 'tier gold null null']);
+    await backend.advance(1, { skipSchedules: true });
+    expect(await balances(backend)).toEqual(['pack 10 0 10']);
+  });
+
+  it('with its contract stands for an hour, in which the news of a renewal can come', async () => {
+    const order = { entitlements: { pack: 10, tier: 'gold' }, termDays: 1, autoRenew: true };
+    const { backend } = await contract({}, order);
+    const valuesWithNoNewsAfter = async (minutes) => {
+      backend.clock.moveTo(backend.clock.now() + minutes * 60_000);
+      return (await access(backend)).entitlements.map(({ value }) => value);
+    };
+    expect(await valuesWithNoNewsAfter(24 * 60 + 59)).toEqual([10, 'gold']);
+    expect(await valuesWithNoNewsAfter(1)).toEqual([]);
+    await backend.advance(1);
+    expect(await balances(backend)).toEqual(['pack 10 0 10', 'tier gold null null']);
+  });
+});
+
 describe('what is left', () => {
+  it('adds up to the entitlement with what is used, however it is rounded', async () => {
+    const { backend } = await contract({ per: 2_000_000 });
+    await use(backend, 3);
+    expect(await balances(backend)).toEqual(['pack 10 0.000001 9.999999']);
+  });
+
+  it('is not used by overage that was billed before an upgrade', async () => {
+    const { backend, purchase } = await contract({});
+    await use(backend, 15);
+    await backend.advance(10);
+    backend.marketplace.amend(purchase.agreementId, { entitlements: { pack: 20 } });
+    await backend.advance(10);
+    expect(await balances(backend)).toEqual(['pack 20 10 10']);
+  });
+
   it('is exactly what the bill still covers, before and after a seal', async () => {
     const { backend } = await contract({ per: 10, included: 1 });
     await use(backend, 45);
