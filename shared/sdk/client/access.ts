@@ -79,6 +79,8 @@ export class AccessCache {
   private async ask(entry: Entry, query: AccessQuery): Promise<void> {
     const { maxAge, timeout, onError } = this.options;
     const signal = AbortSignal.timeout(timeout);
+    // In an outage only this call waits for the next try. The others get the last answer at once.
+    if (entry.outage) entry.askAgainAt = Date.now() + timeout;
     const attempt = (): Promise<AccessView> => this.transport.attempt('checkAccess', { query }, signal);
     try {
       // One dropped connection is no outage.
@@ -90,7 +92,10 @@ export class AccessCache {
       entry.askAgainAt = Date.now() + (view.reason === 'active' ? maxAge : Math.min(maxAge, ASK_AGAIN_AFTER));
     } catch (error) {
       // A missing permission or a mistyped product does not pass by itself, so no policy may hide it.
-      if (!isPassing(error)) throw error;
+      if (!isPassing(error)) {
+        entry.askAgainAt = 0;
+        throw error;
+      }
       entry.outage = error as Error;
       entry.askAgainAt = Date.now() + ASK_AGAIN_AFTER;
       onError(entry.outage);

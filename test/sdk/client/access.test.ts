@@ -57,6 +57,29 @@ it('keeps to the last answer for a day of outage, without waiting at each call',
   expect(await shop.client.access('a')).toEqual({ ...ALLOWED, stale: false });
 });
 
+it('has only one call wait for a deployment that is known to hang', async () => {
+  const shop = deployment({ timeout: 20 });
+  await shop.client.access('a');
+  shop.answer = 'never';
+  wait(60);
+  await shop.client.access('a');
+  wait(5);
+  const trying = shop.client.access('a');
+  expect(await shop.client.access('a')).toEqual({ ...ALLOWED, stale: true });
+  expect(shop.errors).toHaveLength(1);
+  await trying;
+  expect(shop.errors).toHaveLength(2);
+});
+
+it('keeps throwing a refusal that follows an outage', async () => {
+  const shop = deployment({ onOutage: 'allow' });
+  shop.answer = DOWN;
+  await shop.client.access('a');
+  shop.answer = [403, { message: 'Forbidden' }];
+  wait(5);
+  for (const _ of [1, 2]) await expect(shop.client.access('a')).rejects.toMatchObject({ code: 'forbidden' });
+});
+
 it('follows the policy when it has no answer, but never hides a missing permission', async () => {
   const [lenient, strict] = [
     deployment({ onOutage: 'allow', timeout: 10 }),
