@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Access } from '../../shared/sdk/client/index.ts';
 import { connect, remoteCommand } from '../support/connection.ts';
+import { requireCustomer } from '../support/customers.ts';
 import { fields, paragraphs, table } from '../support/layout.ts';
 import type { Terminal } from '../support/terminal.ts';
 
@@ -11,7 +12,9 @@ export function addAccessCommand(program: Command, terminal: Terminal): void {
     .option('--product <name>', 'only this product (default: any)');
 
   command.action(async (customer: string, { product }: { product?: string }) => {
-    const access = await (await connect(command)).access(customer, { product });
+    const client = await connect(command);
+    const access = await client.access(customer, { product });
+    if (access.reason === 'unknown_customer') await requireCustomer(client, customer);
     terminal.result(access, accessText(access));
   });
 }

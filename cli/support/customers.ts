@@ -33,7 +33,7 @@ export async function connectFor(command: Command, customer: string | undefined)
   return client;
 }
 
-async function requireCustomer(client: StallkeeperClient, customer: string): Promise<void> {
+export async function requireCustomer(client: StallkeeperClient, customer: string): Promise<void> {
   const hint = await hintIfUnknown(client, customer);
   if (hint) throw new Failure('unknown_customer', `There is no customer ${quoted(customer)}. ${hint}`);
 }

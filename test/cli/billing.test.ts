@@ -93,6 +93,7 @@ test.each([
   'subscriptions --customer tenant1',
   'records --customer tenant1',
   'records explain tenant1',
+  'access tenant1',
   'holds tenant1',
   'holds pause tenant1 --note n',
   'revenue tenant1',
