@@ -285,6 +285,7 @@ test('an overdue hold fails doctor, and the commands that it names end it', asyn
   await shop.advance(60, { skipSchedules: true });
   expect((await checks()).holds).toMatchObject({
     status: 'failed',
+    message: expect.stringContaining(`The first is for all customers. ${pause.explanation}`),
     mend: expect.stringContaining(`stallkeeper holds release ${pause.id} --note`),
   });
   expect((await run(`holds release ${pause.id} --note Done`)).stdout).toContain('all customers goes on');

@@ -85,6 +85,16 @@ test('a product with no limit is a warning, which leaves the exit code alone', a
   ]);
 });
 
+test("one dimension's limit does not pass for that of another", async () => {
+  const [product] = HEALTH.products;
+  const metering = [
+    { dimension: 'calls', holdAbove: 5 },
+    { dimension: 'seats', holdAbove: null },
+  ];
+  const url = await deployment({ health: { products: [{ ...product, holdSpikes: null, metering }] } });
+  expect((await cli(['doctor', '--url', url])).stdout).toMatch(/^warn +limits .*guards acme \(seats\)\./m);
+});
+
 test.each([
   ['region', 'eu-west-1', { health: { region: 'eu-west-1' } }],
   ['permissions', 'may not call GET /v1/records', { routes: { '/v1/records': FORBIDDEN } }],

@@ -14,22 +14,21 @@ export function checkHolds(holds: readonly HoldView[]): Verdict {
       holds.length === 0 ? 'Nothing is held.' : `${counted(holds.length, 'hold')}, none of them overdue.`,
     );
   const worth = worthText(addWorth(overdue.flatMap((hold) => hold.worth)));
-  const whose = `${first.cause}, for ${holdersOf(first)}`;
   return failed(
-    `Waiting for a person: ${counted(overdue.length, 'hold')}${worth && `, worth ${worth}`}. The first is ${whose}.`,
+    `Waiting for a person: ${counted(overdue.length, 'hold')}${worth && `, worth ${worth}`}. The first is for ${holdersOf(first)}. ${first.explanation}`,
     `${mendOf(first)}\n"stallkeeper holds" shows each, and what ends it.`,
   );
 }
 
 export function checkLimits({ products }: HealthView): Verdict {
   if (products.some(({ metering }) => !metering)) return skipped('The deployment is older than this CLI.');
-  const unguarded = products.filter(
-    ({ holdSpikes, metering }) =>
-      holdSpikes === null && metering.length > 0 && metering.every(({ holdAbove }) => holdAbove === null),
-  );
-  if (unguarded.length === 0) return passed('Every metered product has holdAbove or holdSpikes.');
+  const unguarded = products.flatMap(({ name, holdSpikes, metering }) => {
+    const open = metering.filter(({ holdAbove }) => holdSpikes === null && holdAbove === null);
+    return open.length > 0 ? `${name} (${open.map(({ dimension }) => dimension).join(', ')})` : [];
+  });
+  if (unguarded.length === 0) return passed('holdAbove or holdSpikes guards every dimension.');
   return warned(
-    `No limit holds a wrong quantity before it is billed for ${unguarded.map(({ name }) => name).join(', ')}.`,
+    `A wrong quantity would be billed with no hold, since no limit guards ${unguarded.join(', ')}.`,
     'Set holdSpikes on the product and holdAbove on its dimensions, and deploy.',
   );
 }

@@ -6,6 +6,7 @@ import { fulfillmentsOf } from '../../../shared/publishing/targets/catalog/listi
 import type { Entity } from '../../../shared/publishing/targets/catalog/service/api.ts';
 import { ApiError } from '../../../shared/sdk/client/index.ts';
 import type { Connection } from '../../support/connection.ts';
+import { counted } from '../../support/layout.ts';
 import { attempt, type Check, failed, passed, skipped, type Verdict } from './check.ts';
 import { isForbidden, isNotFound } from './deployment.ts';
 
@@ -126,7 +127,10 @@ function checkDimensions({ details }: Listed, { dimensions, entitlements }: Prod
       (list) => `The listing has no entitlement ${list}, so overageOf covers nothing.`,
     ),
   ];
-  if (faults.length === 0) return passed(`The listing and the configuration agree on ${metered.length}.`);
+  if (faults.length === 0)
+    return passed(
+      `The listing and the configuration agree on ${counted(metered.length, 'metered dimension')}.`,
+    );
   return failed(
     faults.join(' '),
     'Spell the keys in the configuration as the listing does and deploy, or add them to the listing. Case counts.',
