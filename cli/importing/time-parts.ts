@@ -6,10 +6,12 @@ import { zoneNamed } from './zones.ts';
 
 const HALF_OF_DAY = /^([ap])\.?m\.?$/i;
 const SIXTIETH = /^[0-5]?\d$/;
+/** What people and tools write for a value that they lack. It says nothing of its column. */
+const LACKING = /^(|#?n\/?a|nan|nat|none|\W*null\W*|unknown|\\+N|[-–—?]+)$/i;
 const MAX_COLUMNS = 1000;
 /** A heading's words, of which one can name a part. The hour is also known by its values, in any language. */
 const NAMES = {
-  hour: / (hour|hr|hh|stunde|uhrzeit|heure|hora) /,
+  hour: / (hour|hr|hh|stunde|uhrzeit|heure|hora|time of day|tod|since midnight) /,
   minute: /^ ((event|usage|start) )?(minute|min|mm|minuto) (of hour )?$/,
   second: /^ ((event|usage|start) )?(second|sec|ss) (of minute )?$/,
   zone: / (tz|time ?zone|(utc|gmt) ?offset) |^ offset $/,
@@ -71,7 +73,7 @@ export class LeftOutTimes {
     if ('fault' in time) return;
     for (const [heading, value] of unused) {
       const suspect = this.suspectNamed(heading);
-      if (suspect.isCleared || value === '') continue;
+      if (suspect.isCleared || LACKING.test(value)) continue;
       const part = partIn(value, suspect.words, time, timeParts);
       if (!part) suspect.isCleared = !Object.values(NAMES).some((name) => name.test(suspect.words));
       else if (!isMidnight(value)) suspect.first ??= { line, value, part };

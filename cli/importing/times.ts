@@ -1,4 +1,4 @@
-import { DAY, SECOND } from '../../shared/base/time.ts';
+import { DAY, HOUR, SECOND } from '../../shared/base/time.ts';
 import type { DateOrder, Fault } from './row.ts';
 import { zoneNamed } from './zones.ts';
 
@@ -26,8 +26,12 @@ const DATES = [
 ];
 const CLOCK =
   /^(?:(?:[T_:-]|,? (?:at )?)?(?:(?<hour>\d\d?)[:.](?<minute>\d\d)(?:[:.](?<second>\d\d))?|(?<packed>\d{6}))(?:[.,:](?<fraction>\d{1,12}))?(?: ?(?<half>[ap])\.?m(?![a-z])\.?)?|) ?(?<zone>(?:[a-z]|[-+]\d)[\w/+: -]*)?$/i;
-/** 10, 10.0, 10h and the 10 of 10 AM. */
-const HOUR_ALONE = /^(\d\d?)(?:[.,]0|h)?(?=$| ?[ap]\.?m)/i;
+/** 10, 10.0, 10h, H10, 10 Uhr, 10時 and the 10 of 10 AM. */
+const HOUR_ALONE = /^[ht]?(\d\d?)(?:[.,]0| ?(?:h|uhr|[時时시]))?(?=$| ?[ap]\.?m)/i;
+/** What follows the date in 2026-12-18T10, 2026/12/18/10 and 2026121810. */
+const HOUR_AFTER_DATE = /^[T _/]?(\d\d)(?=Z?$)/;
+/** 10-11 and 10:00-11:00, whose end must not pass for an offset. */
+const SPAN = /^(\d\d?(?::\d\d)?) ?[-–] ?(\d\d?(?::\d\d)?)$/;
 /** As `date` and C's asctime write it, with the year last. */
 const YEAR_LAST = /^([a-z]{3} \d\d?) (\d\d:.+) (\d{4})$/i;
 /** What Java, JavaScript and Go write after an offset. */
@@ -51,7 +55,7 @@ export function writtenTime(cell: string): WrittenTime | undefined {
   for (const pattern of DATES) {
     const date = pattern.exec(text);
     if (!date?.groups) continue;
-    const clock = CLOCK.exec(text.slice(date[0].length))?.groups;
+    const clock = CLOCK.exec(text.slice(date[0].length).replace(HOUR_AFTER_DATE, 'T$1:00'))?.groups;
     const sinceMidnight = clock && timeOfDay(clock);
     if (sinceMidnight !== undefined) return onDate(date.groups, sinceMidnight, clock?.zone);
   }
@@ -103,6 +107,8 @@ export const NO_ZONE = 'It has no zone. Name one with --time-zone, such as UTC o
 
 /** The milliseconds since midnight of a time of day with no date, and its zone if it has one. */
 export function writtenClock(cell: string): { sinceMidnight: number; zone?: string } | undefined {
+  const [, start, end = ''] = SPAN.exec(cell) ?? [];
+  if (start) return startOfSpan(start, end);
   const text = cell
     .replace(/\s+/g, ' ')
     .replace(HOUR_ALONE, '$1:00')
@@ -110,6 +116,13 @@ export function writtenClock(cell: string): { sinceMidnight: number; zone?: stri
   const clock = /^\d/.test(text) ? CLOCK.exec(text)?.groups : undefined;
   const sinceMidnight = clock && timeOfDay(clock);
   return sinceMidnight === undefined ? undefined : { sinceMidnight, zone: clock?.zone };
+}
+
+/** Only a span of up to an hour says when its usage happened. */
+function startOfSpan(start: string, end: string): { sinceMidnight: number } | undefined {
+  const [from, to] = [writtenClock(start), writtenClock(end.replace(/^24/, '0'))];
+  const length = from && to && (to.sinceMidnight - from.sinceMidnight + DAY) % DAY;
+  return length && length <= HOUR ? from : undefined;
 }
 
 export function readTime(written?: WrittenTime, order?: DateOrder, defaultZone?: string): number | Fault {

@@ -20,6 +20,12 @@ test.each([
   ['event_date,Stunde', '18.12.2026,10:15', 'Stunde=hour', '10:15:00'],
   ['date,час', '2026-12-18,7', 'час=hour', '07:00:00'],
   ['date,slot', '2026-12-18,3 PM', 'slot=hour', '15:00:00'],
+  ['date,slot', '2026-12-18,10-11', 'slot=hour', '10:00:00'],
+  ['date,slot', '2026-12-18,10:00-11:00', 'slot=hour', '10:00:00'],
+  ['date,slot', '2026-12-18,23:45 – 24:00', 'slot=hour', '23:45:00'],
+  ['date,slot', '2026-12-18,H10', 'slot=hour', '10:00:00'],
+  ['date,Zeit', '2026-12-18,10 Uhr', 'Zeit=hour', '10:00:00'],
+  ['date,時', '2026-12-18,10時', '時=hour', '10:00:00'],
   ['timestamp,hr', '2026-12-18T00:00:00Z,23', 'hr=hour', '23:00:00'],
   ['timestamp,minute', '2026-12-18 10:00,45', 'minute=minute', '10:45:00'],
   ['timestamp,second', '2026-12-18 10:45,30', 'second=second', '10:45:30'],
@@ -46,6 +52,37 @@ test('so is an hour in JSON, or a whole time beside a date', async () => {
   ]);
   const both = ['customer,dimension,quantity,date,created', `a,d,1,2026-12-18,${AT}`];
   expect((await dryRun(both, ...UTC)).json.error.message).toContain('"created=timestamp"');
+});
+
+test.each(['2026-12-18T10', '2026-12-18 10', '2026/12/18/10', '2026121810'])(
+  '%s is an hour, and is not left out beside a date',
+  async (hour) => {
+    const lines = ['customer,dimension,quantity,date,bucket', `a,d,1,2026-12-18,${hour}`];
+    expect((await dryRun(lines, ...UTC)).json.error.message).toContain('"bucket=timestamp"');
+    expect(await eventsIn(lines, ...UTC, '--column', 'bucket=timestamp', '--ignore', 'date')).toMatchObject([
+      { timestamp: '2026-12-18T10:00:00Z' },
+    ]);
+  },
+);
+
+test.each([
+  ['Zeit', ['10', 'n/a']],
+  ['Zeit', ['\\\\N', '11']],
+  ['seconds_since_midnight', ['36000']],
+  ['time_of_day', ['0.416667']],
+])('the column %s with %j is asked about', async (heading, cells) => {
+  const lines = [
+    `customer,dimension,quantity,date,${heading}`,
+    ...cells.map((it) => `a,d,1,2026-12-18,${it}`),
+  ];
+  expect((await dryRun(lines, ...UTC)).json.error.message).toContain(
+    `"${heading}" could be part of the time`,
+  );
+});
+
+test('a span of many hours is a bad row, and not a time with an offset', async () => {
+  const lines = ['customer,dimension,quantity,date,time', 'a,d,1,2026-12-18,09:00-12:00'];
+  expect((await dryRun(lines, ...UTC)).json.problems).toMatchObject([{ line: 2, code: 'invalid_timestamp' }]);
 });
 
 test('beside a column of hours, one that could hold the minutes is asked about', async () => {
