@@ -32,6 +32,7 @@ pattern path { fill: none; stroke: var(--card); stroke-width: 1.1; }
 .bar { display: block; width: 100%; height: 28px; }
 .chart { display: grid; grid-template-columns: fit-content(30%) minmax(30%, 1fr) auto; gap: .4rem .75rem; align-items: center; font-size: .9rem; }
 .chart .bar { height: 18px; }
+.chart .number { white-space: nowrap; }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 details { margin-top: 1.25rem; }
 summary { cursor: pointer; font-weight: 600; }
@@ -42,6 +43,8 @@ tbody th { min-width: 9rem; font-weight: 400; overflow-wrap: anywhere; }
 .zero { color: var(--soft); }
 @media screen and (max-width: 44rem) {
   section { padding: 1rem; }
+  .chart { grid-template-columns: 1fr auto; grid-auto-flow: dense; row-gap: .15rem; }
+  .chart .bar { grid-column: 1 / -1; margin-bottom: .5rem; }
   table, tbody, tr, tbody th { display: block; }
   thead, .zero { display: none; }
   tr { padding: .6rem 0; border-bottom: 1px solid var(--rule); }

@@ -12,7 +12,8 @@ test.skipIf(!CHROMIUM)('the page is accessible, loads nothing and keeps text as 
     line(`tenant-${n}`, 'requests', n * n, n * 40, n % 97 ? 0 : 900),
   );
   const few = [line(HOSTILE, 'seats', 50, 25, 25), line('x'.repeat(120), 'seats', 20.5)];
-  await page.setContent((await report([...many, ...few])).html);
+  const spike = line('spike', 'requests', 0, 1_796_120_000_000);
+  await page.setContent((await report([...many.slice(1), spike, ...few])).html);
   await expectAccessible(page, 'report');
   const seats = page.locator('#dimension-2');
   expect(await seats.locator('.totals dd').allTextContents()).toEqual(['120.5', '70.5', '25', '25']);
@@ -46,6 +47,11 @@ test.skipIf(!CHROMIUM)('the page is accessible, loads nothing and keeps text as 
     .locator('[open] .scroll')
     .evaluateAll((all) => all.map((it) => it.scrollWidth - it.clientWidth));
   expect(hidden).toEqual([0, 0, 0, 0]);
+  const lineHeights = await page
+    .locator('.chart .number')
+    .evaluateAll((all) => all.map((it) => it.offsetHeight));
+  expect(new Set(lineHeights).size, 'A figure is broken over lines.').toBe(1);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
 
   await page.setContent((await report([])).html);
   expect(await page.locator('h2').allTextContents()).toEqual(['No usage']);
