@@ -1,10 +1,11 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { isoTime, secondOf } from '../../shared/base/time.ts';
 import { revenueCsv, usageCsv } from '../reports/csv.ts';
-import { boundsOf, type MonthReport, monthBefore, reportLines } from '../reports/month.ts';
+import { type MonthReport, monthBefore, reportLines } from '../reports/month.ts';
 import { reportPage } from '../reports/page.ts';
+import { boundsOf, monthArgument } from '../support/arguments.ts';
 import { remoteCommand } from '../support/connection.ts';
 import { connectFor } from '../support/customers.ts';
 import { Failure } from '../support/failure.ts';
@@ -33,7 +34,7 @@ It writes usage-2026-12.csv, usage-2026-12.html and revenue-2026-12.csv. With --
 export function addReportCommand(program: Command, terminal: Terminal): void {
   remoteCommand(program, 'report')
     .description("Write a month's usage and estimated revenue, as CSV and as a page with charts.")
-    .option('--month <YYYY-MM>', 'the month, in UTC (default: this one)', parseMonth)
+    .option('--month <YYYY-MM>', 'the month, in UTC (default: this one)', monthArgument)
     .option('--customer <id>', 'only this customer')
     .addOption(
       new Option('--out <folder>', 'where to write the files')
@@ -51,11 +52,6 @@ export function addReportCommand(program: Command, terminal: Terminal): void {
     )
     .addHelpText('after', HELP)
     .action((flags: Flags, command: Command) => writeReport(flags, command, terminal));
-}
-
-function parseMonth(text: string): string {
-  if (/^2\d{3}-(0[1-9]|1[0-2])$/.test(text)) return text;
-  throw new InvalidArgumentError('Give a year and a month, such as 2026-12.');
 }
 
 async function writeReport(flags: Flags, command: Command, terminal: Terminal): Promise<void> {

@@ -1,5 +1,6 @@
+import { grouped } from '../../shared/base/figures.ts';
 import { type Html, html } from '../../shared/base/html.ts';
-import { each, grouped, name } from './markup.ts';
+import { each, name } from './markup.ts';
 import { type Figures, type ReportLine, STATES, type State } from './month.ts';
 
 /** In percent. A little unbillable usage beside much that was billed must still show. */

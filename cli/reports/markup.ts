@@ -9,11 +9,6 @@ export function name(text: string): Html {
   return html`<bdi>${text}</bdi>`;
 }
 
-/** Sets off the thousands of each figure in a text, exactly, however many digits it has. */
-export function grouped(figures: string): string {
-  return figures.replace(/(?<![\d.])\d+/g, (whole) => BigInt(whole).toLocaleString('en-US'));
-}
-
 export function capitalised(word: string): string {
   return word.charAt(0).toUpperCase() + word.slice(1);
 }

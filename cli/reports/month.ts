@@ -2,6 +2,7 @@ import type { RevenueView } from '../../shared/api/money.ts';
 import { compare, distinct, groupBy } from '../../shared/base/collections.ts';
 import { type Decimal, sum, toDecimal, toMicros } from '../../shared/base/quantity.ts';
 import { isoTime } from '../../shared/base/time.ts';
+import { boundsOf } from '../support/arguments.ts';
 import type { RevenueTotal } from '../support/revenue.ts';
 import { distinctVoids, type SummaryLine } from '../support/summary.ts';
 import { totalWorth } from '../support/summary-text.ts';
@@ -41,14 +42,6 @@ export interface MonthReport {
 
 export function monthBefore(month: string): string {
   return isoTime(Date.parse(boundsOf(month).from) - 1).slice(0, 7);
-}
-
-export function boundsOf(month: string): { from: string; to: string } {
-  const start = new Date(`${month}-01T00:00:00Z`);
-  return {
-    from: isoTime(start.getTime()),
-    to: isoTime(Date.UTC(start.getUTCFullYear(), start.getUTCMonth() + 1)),
-  };
 }
 
 export function reportLines(summary: readonly SummaryLine[]): ReportLine[] {

@@ -1,14 +1,15 @@
 import { compare, distinct, groupBy } from '../../shared/base/collections.ts';
+import { grouped } from '../../shared/base/figures.ts';
 import { type Html, html } from '../../shared/base/html.ts';
 import { toMicros } from '../../shared/base/quantity.ts';
+import { boundsOf } from '../support/arguments.ts';
 import { worthText } from '../support/money.ts';
 import { billedUnits } from '../support/revenue.ts';
 import { remarksOn } from '../support/summary-text.ts';
 import { bar, customerChart, PATTERNS, swatch } from './chart.ts';
-import { type Column, capitalised, each, figuresTable, grouped, NONE, name } from './markup.ts';
+import { type Column, capitalised, each, figuresTable, NONE, name } from './markup.ts';
 import { revenueSections } from './money.ts';
 import {
-  boundsOf,
   CORRECTIONS,
   FIGURES,
   type Figures,

@@ -1,7 +1,7 @@
 import { type Html, html } from '../../shared/base/html.ts';
 import { DAY, isoTime } from '../../shared/base/time.ts';
+import { boundsOf } from '../support/arguments.ts';
 import { each } from './markup.ts';
-import { boundsOf } from './month.ts';
 
 const LABELLED_DAYS = [1, 8, 15, 22, 28];
 /** In percent, so that a quiet day is not mistaken for an idle one. */

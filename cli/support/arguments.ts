@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { isoTime, parseTime } from '../../shared/base/time.ts';
+import { addMonths, isoTime, parseTime } from '../../shared/base/time.ts';
 import { Failure } from './failure.ts';
 
 export interface Period {
@@ -8,7 +8,7 @@ export interface Period {
 }
 
 export interface PeriodFlags extends Period {
-  readonly month?: Period;
+  readonly month?: string;
 }
 
 /** A time with a zone, or a date, which stands for its midnight in UTC. */
@@ -22,10 +22,15 @@ export function timeArgument(text: string): string {
   );
 }
 
-function monthArgument(text: string): Period {
-  if (!/^2\d{3}-(0[1-9]|1[0-2])$/.test(text)) throw new InvalidArgumentError('Give a month such as 2026-12.');
-  const [year = 0, month = 0] = text.split('-').map(Number);
-  return { from: isoTime(Date.UTC(year, month - 1)), to: isoTime(Date.UTC(year, month)) };
+export function monthArgument(text: string): string {
+  if (/^2\d{3}-(0[1-9]|1[0-2])$/.test(text)) return text;
+  throw new InvalidArgumentError('Give a year and a month, such as 2026-12.');
+}
+
+/** Of a month such as 2026-12, in UTC. */
+export function boundsOf(month: string): Required<Period> {
+  const start = Date.parse(`${month}-01T00:00:00Z`);
+  return { from: isoTime(start), to: isoTime(addMonths(start, 1)) };
 }
 
 export function withMonth(command: Command): Command {
@@ -44,7 +49,7 @@ export function periodOf({ month, from, to }: PeriodFlags): Period {
   if (from && to && Date.parse(from) >= Date.parse(to)) {
     throw new Failure('invalid_argument', '--from must be earlier than --to, which is itself left out.');
   }
-  return month ?? { from, to };
+  return month ? boundsOf(month) : { from, to };
 }
 
 /** For an option that is given once for each KEY=VALUE. */

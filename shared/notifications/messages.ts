@@ -1,5 +1,6 @@
 import type { EventType, HoldEventDetail, RenewalEventDetail, StallkeeperEvent } from '../api/events.ts';
 import type { SubscriptionView } from '../api/subscriptions.ts';
+import { grouped } from '../base/figures.ts';
 
 /** Plain text. Nothing that a buyer wrote is in the subject, or at the start of a line. */
 export interface Message {
@@ -92,13 +93,13 @@ function ending(subscription: SubscriptionView, goesOn: boolean): Message {
 
 function hold({ subscription, hold: held, record }: HoldEventDetail): Message {
   const worth = held?.worth.flatMap(({ amount, currency }) =>
-    amount && currency ? `${amount} ${currency}` : [],
+    amount && currency ? `${grouped(amount)} ${currency}` : [],
   );
   return about(
     subscription,
     'Usage is waiting to be billed',
     held?.explanation ?? 'AWS has not taken it for over an hour.',
-    held?.quantity && `Usage: ${held.quantity} of ${held.dimension}`,
+    held?.quantity && `Usage: ${grouped(held.quantity)} of ${held.dimension}`,
     worth?.[0] && `Estimated worth: ${worth.join(' and ')}`,
     held?.closesAt && `It cannot be billed after ${timeText(held.closesAt)}.`,
     held && `To see what ends the hold, run: stallkeeper holds ${subscription.accountId}`,
@@ -113,7 +114,7 @@ function renewal({ renewal: coming, subscription }: RenewalEventDetail): Message
     autoRenews === false
       ? `An agreement ends ${when}, and will not renew by itself.`
       : `An agreement renews ${when}.`,
-    contractValue && `The new contract is worth ${`${contractValue} ${currency}`.trim()}.`,
+    contractValue && `The new contract is worth ${`${grouped(contractValue)} ${currency}`.trim()}.`,
     stage === 'confirmed'
       ? 'Neither side can opt out any more.'
       : decisionDeadline && `Either side can opt out until ${timeText(decisionDeadline)}.`,

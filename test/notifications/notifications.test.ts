@@ -211,10 +211,10 @@ describe('what people are told', () => {
 
   it('a hold comes with its usage and its customer', async () => {
     const { backend } = await withTenant({ dimensions: { storage_gb: { holdAbove: 5 } } });
-    await backend.usage({ quantity: 9 });
+    await backend.usage({ quantity: 1_796_120_000 });
     await backend.advance(80);
     expect((await mails(backend)).at(-1)).toMatch(
-      /^Usage is waiting to be billed: acme\n.*Usage: 9 of storage_gb.*Customer: tenant/s,
+      /^Usage is waiting to be billed: acme\n.*Usage: 1,796,120,000 of storage_gb\nEstimated worth: 1,796,120,000 USD.*Customer: tenant/s,
     );
   });
 
@@ -229,7 +229,7 @@ describe('what people are told', () => {
     };
     expect(messageFor({ 'detail-type': 'Renewal Upcoming', detail: { renewal } }, false).lines).toEqual([
       'An agreement renews on 18 March 2027 at 00:00 UTC.',
-      'The new contract is worth 1200.50 USD.',
+      'The new contract is worth 1,200.50 USD.',
       'Either side can opt out until 16 February 2027 at 00:00 UTC.',
       'Agreement: agmt-1',
     ]);
