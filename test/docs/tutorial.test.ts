@@ -1,5 +1,5 @@
 /** Follows the tutorial word for word, on free ports. `npm run test:package` covers its first step, the install. */
-import { afterAll, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, expect, it, vi } from 'vitest';
 import { openReceiver } from '../notifications/support.ts';
 import { blocksOf, ROOT, read } from './blocks.ts';
 import { patternOf, Reader } from './reader.ts';
@@ -25,7 +25,8 @@ const steps = onFreePorts(read(PAGE))
   .filter(({ title, blocks }) => blocks.length > 0 && !title.includes('Install'));
 
 const reader = new Reader();
-afterAll(() => reader.leave());
+beforeAll(() => reader.setUp());
+afterAll(() => reader.cleanUp());
 let appOutput: () => string;
 
 /** Runs a block of commands, and gives their output, or a function that reads it if they go on running. */
