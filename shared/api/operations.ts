@@ -1,123 +1,16 @@
-import * as z from 'zod/mini';
+import type * as z from 'zod/mini';
 import type { RefusalCode } from '../base/refusal.ts';
-import { accessQuery, accessView } from './access.ts';
-import {
-  changeSetQuery,
-  changeSetSummaryView,
-  changeSetView,
-  entityQuery,
-  entitySummaryView,
-  entityView,
-  offerQuery,
-  offerView,
-  tagQuery,
-  tagRequest,
-  tagsView,
-} from './catalog.ts';
-import { described } from './fields.ts';
-import { healthView, redriveRequest, redriveView } from './health.ts';
-import { holdQuery, holdView, pauseRequest, releaseRequest } from './holds.ts';
-import { revenueQuery, revenueView } from './money.ts';
-import {
-  planRequest,
-  planView,
-  publicationQuery,
-  publicationView,
-  publishRequest,
-  pulledView,
-  pullQuery,
-} from './publications.ts';
-import {
-  eventQuery,
-  eventView,
-  recordQuery,
-  recordView,
-  resolveRequest,
-  summaryQuery,
-  summaryView,
-} from './records.ts';
-import {
-  invoiceList,
-  invoiceQuery,
-  refundQuery,
-  refundRequest,
-  refundResolution,
-  refundView,
-} from './refunds.ts';
+import { accessQuery } from './access.ts';
+import { changeSetQuery, entityQuery, offerQuery, tagQuery } from './catalog.ts';
+import { holdQuery } from './holds.ts';
+import { revenueQuery } from './money.ts';
+import { publicationQuery, pullQuery } from './publications.ts';
+import { eventQuery, recordQuery, summaryQuery } from './records.ts';
+import { invoiceQuery, refundQuery } from './refunds.ts';
 import type { RouteName } from './routes.ts';
-import {
-  adoptRequest,
-  claimRequest,
-  reassignRequest,
-  statementRequest,
-  subscriptionQuery,
-  subscriptionView,
-} from './subscriptions.ts';
-import { cloudEvent, MAX_EVENTS, nativeEvent, usageResult } from './usage.ts';
-import { eventFateView, eventLookup, voidRequest, voidView } from './voids.ts';
-
-const batchOf = (event: z.ZodMiniType): z.ZodMiniType => z.array(event).check(z.maxLength(MAX_EVENTS));
-const listOf = (item: z.ZodMiniType): z.ZodMiniType =>
-  z.object({ items: z.array(item), cursor: z.optional(described('Absent on the last page.', z.string())) });
-
-export const SCHEMAS = {
-  UsageEvent: nativeEvent,
-  UsageBatch: z.object({ events: batchOf(nativeEvent) }),
-  CloudEvent: cloudEvent,
-  CloudEventBatch: batchOf(cloudEvent),
-  UsageResults: z.object({ results: described('In the order of the request.', z.array(usageResult)) }),
-  Access: accessView,
-  Claim: claimRequest,
-  Adoption: adoptRequest,
-  Resolution: resolveRequest,
-  Reassignment: reassignRequest,
-  Statement: statementRequest,
-  VoidRequest: voidRequest,
-  Void: voidView,
-  EventFate: eventFateView,
-  Pause: pauseRequest,
-  Release: releaseRequest,
-  Hold: holdView,
-  HoldList: listOf(holdView),
-  Revenue: revenueView,
-  RevenueList: listOf(revenueView),
-  InvoiceList: invoiceList,
-  RefundRequest: refundRequest,
-  RefundResolution: refundResolution,
-  Refund: refundView,
-  RefundList: listOf(refundView),
-  Subscription: subscriptionView,
-  SubscriptionList: listOf(subscriptionView),
-  Summary: summaryView,
-  SummaryList: listOf(summaryView),
-  Record: recordView,
-  RecordList: listOf(recordView),
-  StoredEvent: eventView,
-  StoredEventList: listOf(eventView),
-  Health: healthView,
-  RedriveRequest: redriveRequest,
-  Redrive: redriveView,
-  PublicationRequest: publishRequest,
-  Publication: publicationView,
-  PublicationList: listOf(publicationView),
-  PlanRequest: planRequest,
-  Plan: planView,
-  PulledDocument: pulledView,
-  Entity: entityView,
-  EntityList: listOf(entitySummaryView),
-  ChangeSet: changeSetView,
-  ChangeSetList: listOf(changeSetSummaryView),
-  OfferList: listOf(offerView),
-  Tagging: tagRequest,
-  Tags: tagsView,
-  RegistrationForm: z.object({
-    'x-amzn-marketplace-token': z.string(),
-    'x-amzn-marketplace-offer-type': z.optional(described('free-trial on a trial.', z.string())),
-  }),
-  Problem: z.object({ title: z.string(), status: z.int(), code: z.string(), detail: z.string() }),
-} satisfies Record<string, z.ZodMiniType>;
-
-export type SchemaName = keyof typeof SCHEMAS;
+import type { SchemaName } from './schemas.ts';
+import { subscriptionQuery } from './subscriptions.ts';
+import { eventLookup } from './voids.ts';
 
 export interface Operation {
   readonly summary: string;

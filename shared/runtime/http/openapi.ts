@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
-import { JSON_TYPE, OPERATIONS, type Operation, SCHEMAS, type SchemaName } from '../../api/operations.ts';
+import { JSON_TYPE, OPERATIONS, type Operation } from '../../api/operations.ts';
 import { ROUTES, type RouteName } from '../../api/routes.ts';
+import { SCHEMAS, type SchemaName } from '../../api/schemas.ts';
 import { statusOf } from '../../base/refusal.ts';
 import { TARGETS } from '../config/targets.ts';
 
