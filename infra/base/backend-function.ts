@@ -46,7 +46,7 @@ type TableAction = 'GetItem' | 'BatchGetItem' | 'Query' | 'PutItem' | 'BatchWrit
 export class BackendFunction extends Construct {
   readonly lambda: Lambda;
   readonly logGroup: LogGroup;
-  private readonly data: FunctionCommons['data'];
+  readonly data: FunctionCommons['data'];
 
   constructor(scope: Construct, id: string, props: BackendFunctionProps) {
     super(scope, id);

@@ -1,11 +1,22 @@
 import type { BackendFunction } from '../base/backend-function.ts';
 import { type DefineFunction, HTTP_TIMEOUT, SCHEDULED_TIMEOUT } from '../base/define-function.ts';
+import { createOverviewFunction } from './overview.ts';
 import type { BillingQueues } from './queues.ts';
 
 export function createRouteFunctions(
   define: DefineFunction,
   queues: BillingQueues,
 ): Record<'register' | 'ingest' | 'manage' | 'refunds' | 'query', BackendFunction> {
+  const query = define(
+    'query',
+    'Reads subscriptions, usage, holds, revenue and invoices.',
+    HTTP_TIMEOUT,
+    1024,
+  )
+    .usesTable('GetItem', 'BatchGetItem', 'Query')
+    .readsLanes()
+    .callsMarketplace('ListAgreementInvoiceLineItems');
+  createOverviewFunction(define, query);
   return {
     register: define('register', "Resolves a buyer's registration token.", HTTP_TIMEOUT)
       .usesTable('GetItem', 'PutItem')
@@ -26,10 +37,7 @@ export function createRouteFunctions(
       .usesTable('GetItem', 'BatchGetItem', 'Query', 'PutItem', 'BatchWriteItem')
       .readsLanes()
       .callsMarketplace('ListAgreementInvoiceLineItems'),
-    query: define('query', 'Reads subscriptions, usage, holds, revenue and invoices.', HTTP_TIMEOUT, 1024)
-      .usesTable('GetItem', 'BatchGetItem', 'Query')
-      .readsLanes()
-      .callsMarketplace('ListAgreementInvoiceLineItems'),
+    query,
   };
 }
 

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { exactObject, expected, oneOf } from '../base/input/schema.ts';
-import { described, timeInput, timeOutput } from './fields.ts';
+import { decimalOutput, described, timeInput, timeOutput } from './fields.ts';
 import { QUEUE_NAMES } from './queue-names.ts';
 
 const queueName = z.enum(QUEUE_NAMES);
@@ -39,6 +39,7 @@ export const healthView = z.object({
       }),
     ),
   ),
+  refunds: described('Null if they are off.', z.nullable(z.object({ maxAmount: decimalOutput }))),
   domain: described('The host of the fulfilment URL, if it is one of your own.', z.nullable(z.string())),
   notifications: z.object({
     webhooks: z.int(),

@@ -2,6 +2,7 @@ import type * as z from 'zod/mini';
 import type { RefusalCode } from '../base/refusal.ts';
 import { accessQuery } from './access.ts';
 import { changeSetQuery, entityQuery, offerQuery, tagQuery } from './catalog.ts';
+import { historyQuery } from './history.ts';
 import { holdQuery } from './holds.ts';
 import { revenueQuery } from './money.ts';
 import { publicationQuery, pullQuery } from './publications.ts';
@@ -157,6 +158,16 @@ export const OPERATIONS: Record<RouteName, Operation> = {
     summary: 'Estimate revenue by customer, dimension and day',
     query: revenueQuery,
     answers: { 200: ['A page of amounts.', 'RevenueList'] },
+  },
+  getOverview: {
+    summary: 'Show the revenue of two months, the customers, and what needs a person',
+    answers: { 200: ['The overview, with the time of its figures.', 'Overview'] },
+  },
+  listHistory: {
+    summary: "List what has happened to a customer's subscriptions",
+    query: historyQuery,
+    answers: { 200: ['A page of entries, newest first.', 'HistoryEntryList'] },
+    refusals: ['customer_not_found'],
   },
   listSubscriptions: {
     summary: 'List subscriptions',

@@ -25,6 +25,8 @@ export const recordView = z.object({
   id: z.string(),
   subscription: z.string(),
   product: z.string(),
+  customer: described('Your own id for the buyer, once claimed.', z.nullable(z.string())),
+  accountId: z.string(),
   dimension: z.string(),
   status: z.enum(RECORD_STATUSES),
   reason: z.nullable(reason),
@@ -112,6 +114,7 @@ export const summaryView = z.object({
   customer: z.nullable(z.string()),
   accountId: z.string(),
   dimension: z.string(),
+  start: z.optional(described('With by=day: when the UTC day of this line begins.', timeOutput)),
   accepted: described('The sum of the next five, all in event units.', decimalOutput),
   billed: decimalOutput,
   pending: decimalOutput,
@@ -140,6 +143,18 @@ export const summaryView = z.object({
       }),
     ),
   ),
+  tags: z.optional(
+    described(
+      'With tags=true: billed, split by the values of each key as it was for AWS. The largest come first.',
+      z.array(
+        z.object({
+          key: z.string(),
+          value: described('Null for the rest: untagged, or beyond the 20 largest.', z.nullable(z.string())),
+          quantity: decimalOutput,
+        }),
+      ),
+    ),
+  ),
 });
 export type SummaryView = z.output<typeof summaryView>;
 
@@ -148,21 +163,30 @@ const scope = {
   subscription: z.optional(label(255)),
 };
 
-export const summaryQuery = listQuery({
-  ...scope,
+const period = {
   from: z.optional(described('The hour that holds this time is the first one counted.', timeInput)),
   to: z.optional(described('Hours that start at or after this time are left out.', timeInput)),
+};
+
+export const summaryQuery = listQuery({
+  ...scope,
+  ...period,
+  by: z.optional(described('Gives a line for each UTC day.', oneOf(['day']))),
+  tags: z.optional(
+    described('It needs a customer or a subscription, and a period of at most 62 days.', oneOf(['true'])),
+  ),
 });
 export type SummaryQuery = z.output<typeof summaryQuery>;
 
 export const recordQuery = listQuery({
   ...scope,
+  ...period,
   status: z.optional(oneOf(RECORD_STATUSES)),
   dimension: z.optional(label(255)),
   unsettled: z.optional(described('Only those that wait for a person to resolve them.', oneOf(['true']))),
   order: z.optional(
     described(
-      "With customer or subscription: the order of each dimension's records.",
+      "With customer or subscription: the order of each dimension's records or, with from or to, of all.",
       oneOf(['oldest', 'newest']),
     ),
   ),

@@ -19,6 +19,8 @@ export const ROUTES = {
   listHolds: { method: 'GET', path: '/v1/holds', servedBy: 'query' },
   getEvent: { method: 'GET', path: '/v1/usage/events', servedBy: 'query' },
   listRevenue: { method: 'GET', path: '/v1/revenue', servedBy: 'query' },
+  getOverview: { method: 'GET', path: '/v1/overview', servedBy: 'query' },
+  listHistory: { method: 'GET', path: '/v1/history', servedBy: 'query' },
   listSubscriptions: { method: 'GET', path: '/v1/subscriptions', servedBy: 'query' },
   getSubscription: { method: 'GET', path: '/v1/subscriptions/{id}', servedBy: 'query' },
   summarizeUsage: { method: 'GET', path: '/v1/usage/summary', servedBy: 'query' },

@@ -11,8 +11,10 @@ import {
 } from './catalog.ts';
 import { described } from './fields.ts';
 import { healthView, redriveRequest, redriveView } from './health.ts';
+import { historyEntryView } from './history.ts';
 import { holdView, pauseRequest, releaseRequest } from './holds.ts';
 import { revenueView } from './money.ts';
+import { overviewView } from './overview.ts';
 import { planRequest, planView, publicationView, publishRequest, pulledView } from './publications.ts';
 import { eventView, recordView, resolveRequest, summaryView } from './records.ts';
 import { invoiceList, refundRequest, refundResolution, refundView } from './refunds.ts';
@@ -59,6 +61,9 @@ export const SCHEMAS = {
   RefundList: listOf(refundView),
   Subscription: subscriptionView,
   SubscriptionList: listOf(subscriptionView),
+  HistoryEntry: historyEntryView,
+  HistoryEntryList: listOf(historyEntryView),
+  Overview: overviewView,
   Summary: summaryView,
   SummaryList: listOf(summaryView),
   Record: recordView,

@@ -12,6 +12,7 @@ import {
   timeInput,
   timeOutput,
 } from './fields.ts';
+import { moneyOutput } from './money.ts';
 import { SUBSCRIPTION_STATUSES } from './subscription-states.ts';
 
 const text = z.nullable(z.string());
@@ -36,6 +37,20 @@ export const subscriptionView = z.object({
       value: z.union([z.number(), z.boolean(), z.string()]),
       expiresAt: time,
     }),
+  ),
+  currency: described("Null until the agreement's terms are read, and for a resale.", text),
+  prices: described(
+    'What the agreement charges for one billed unit of each metered dimension.',
+    z.array(
+      z.object({
+        dimension: z.string(),
+        price: moneyOutput,
+        per: described(
+          'The event units in one billed unit. Null if it is not configured.',
+          z.nullable(z.int()),
+        ),
+      }),
+    ),
   ),
   unpricedDimensions: described(
     'Metered dimensions that the agreement does not price. AWS accepts their usage and never charges it.',
@@ -112,6 +127,7 @@ export type Stating = z.output<typeof statementRequest>;
 
 export const subscriptionQuery = listQuery({
   customer: z.optional(described('A claimed id or an AWS account id.', customerInput)),
+  agreement: z.optional(described('The id of any of its agreements, past or present.', label(255))),
   status: z.optional(oneOf(SUBSCRIPTION_STATUSES)),
 });
 export type SubscriptionQuery = z.output<typeof subscriptionQuery>;

@@ -101,6 +101,9 @@ it("describes the sandbox's real answers on every billing route, and the API pag
 
   const note = 'A mistake.';
   await call('listRevenue', 200);
+  await call('summarizeUsage', 200, {
+    query: '?customer=tenant-1&from=2026-12-01T00:00:00Z&by=day&tags=true',
+  });
   await call('voidUsage', 200, { body: { events: [{ id: 'evt-1' }], note, dryRun: true } });
   await call('getEvent', 200, { query: '?id=evt-1' });
   await call('getEvent', 404, { query: '?id=absent' });
@@ -124,6 +127,10 @@ it("describes the sandbox's real answers on every billing route, and the API pag
   const statement = { entitlements: [], from: '2026-12-18T10:00:00Z', note };
   await call('stateEntitlements', 200, { id: claimed.body.id, body: statement });
   await call('reassignSubscription', 200, { id: claimed.body.id, body: { customer: 'tenant-2', note } });
+
+  await call('listHistory', 200, { query: '?customer=tenant-2' });
+  await call('listHistory', 404, { query: '?customer=absent' });
+  await call('getOverview', 200);
 
   expect((await call('getHealth', 200)).body.lastAnswer.code).toBe('Success');
   await call('redrive', 200, { body: { queue: 'usage', dryRun: true } });

@@ -445,13 +445,24 @@ describe('the service stack', () => {
     expect(holders.map(entryOf)).toEqual(entries);
   });
 
-  it('lets the function behind the GET routes only read', () => {
+  it('lets the function behind the GET routes only read, and ask for an update of the overview', () => {
     const query = lambdas.find((lambda) => entryOf(lambda) === 'query');
-    for (const action of statementsOf(query).flatMap(({ Action }) => Action)) {
+    const isRequest = ({ Action, Condition }) =>
+      Action === 'events:PutEvents' && Condition?.StringEquals['events:source'] === 'stallkeeper.overview';
+    const others = statementsOf(query).filter((statement) => !isRequest(statement));
+    for (const action of others.flatMap(({ Action }) => Action)) {
       expect(action).toMatch(
         /^logs:|^dynamodb:(GetItem|BatchGetItem|Query)$|:ListAgreementInvoiceLineItems$/,
       );
     }
+  });
+
+  it('lets the overview write its own items alone', () => {
+    const statements = statementsOf(lambdas.find((lambda) => entryOf(lambda) === 'overview'));
+    const writes = statements.filter(({ Action }) => /dynamodb:(Put|BatchWrite|Update|Delete)/.test(Action));
+    expect(writes.map(({ Condition }) => Condition)).toEqual([
+      { 'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': ['overview#*', 'lease#overview#*'] } },
+    ]);
   });
 
   it('lets operations take messages from the dead-letter queues alone, and send none to usage', () => {

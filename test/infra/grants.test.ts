@@ -39,7 +39,7 @@ const GRANTS = [
   ['grantOperate', 'getHealth redrive', []],
   [
     'grantRead',
-    `checkAccess listRefunds listInvoices listHolds getEvent listRevenue listSubscriptions getSubscription summarizeUsage listRecords getRecord listRecordEvents getHealth listPublications getPublication pull ${CATALOG_READS}`,
+    `checkAccess listRefunds listInvoices listHolds getEvent listRevenue getOverview listHistory listSubscriptions getSubscription summarizeUsage listRecords getRecord listRecordEvents getHealth listPublications getPublication pull ${CATALOG_READS}`,
     [],
   ],
   [

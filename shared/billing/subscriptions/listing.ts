@@ -7,13 +7,14 @@ import { Refusal } from '../../base/refusal.ts';
 import { getInOrder, laneParts, readLanes, timedPlace } from '../../base/store/reading.ts';
 import type { Table } from '../../base/store/table.ts';
 import type { BillingPorts } from '../ports.ts';
-import type { Account } from './account.ts';
+import { agreementAddress, type Mailbox } from './mailbox.ts';
 import {
-  accountKey,
   type Pointer,
+  readAccount,
   readSubscription,
   readSubscriptionsOf,
   SUBSCRIPTION_LANE,
+  subscriptionsBehind,
 } from './store.ts';
 import { type Subscription, subscriptionsOf } from './subscription.ts';
 import { viewOf } from './view.ts';
@@ -21,6 +22,7 @@ import { viewOf } from './view.ts';
 export interface Scope {
   readonly customer?: string;
   readonly subscription?: string;
+  readonly agreement?: string;
 }
 
 /** A subscription, and its place in every list of them: oldest first. */
@@ -65,28 +67,40 @@ export function listSubscriptions(
 }
 
 export async function* subscriptionsIn(table: Table, scope: Scope, after = ''): AsyncGenerator<Placed> {
-  if (scope.customer === undefined && scope.subscription === undefined)
-    return yield* everySubscription(table, after);
-  const found =
-    scope.customer === undefined
-      ? [await readSubscription(table, scope.subscription ?? '')]
-      : await readSubscriptionsOf(table, scope.customer);
+  const found = await namedBy(table, scope);
+  if (!found) return yield* everySubscription(table, after);
   yield* found
     .filter((subscription) => subscription !== undefined)
     .filter(({ id }) => (scope.subscription ?? id) === id)
-    .map((subscription) => ({ subscription, place: timedPlace(subscription.createdAt, subscription.id) }))
+    .filter(
+      ({ facts }) => !scope.agreement || facts.some(({ agreementId }) => agreementId === scope.agreement),
+    )
+    .map((subscription) => ({ subscription, place: placeOf(subscription) }))
     .filter(({ place }) => place > after)
     .sort((a, b) => compare(a.place, b.place));
+}
+
+export function placeOf({ createdAt, id }: Subscription): string {
+  return timedPlace(createdAt, id);
+}
+
+/** Undefined for a scope that names nothing. */
+async function namedBy(
+  table: Table,
+  { customer, subscription, agreement }: Scope,
+): Promise<(Subscription | undefined)[] | undefined> {
+  if (customer !== undefined) return readSubscriptionsOf(table, customer);
+  if (subscription !== undefined) return [await readSubscription(table, subscription)];
+  if (agreement === undefined) return undefined;
+  const { accountId } = (await table.get<Mailbox<unknown>>(agreementAddress(agreement)))?.data ?? {};
+  return accountId === undefined ? [] : subscriptionsOf(await readAccount(table, accountId));
 }
 
 async function* everySubscription(table: Table, after: string): AsyncGenerator<Placed> {
   const lanes = readLanes(table, laneParts(SUBSCRIPTION_LANE), { after: after || undefined, pageSize: 100 });
   for await (const keys of inChunks(lanes, 100)) {
     const pointers = await getInOrder<Pointer>(table, keys);
-    const accounts = await table.getMany<Account>(pointers.map(({ data }) => accountKey(data.accountId)));
-    const byId = new Map(
-      accounts.flatMap(({ data }) => subscriptionsOf(data)).map((found) => [found.id, found]),
-    );
+    const byId = await subscriptionsBehind(table, pointers);
     for (const { data, position } of pointers) {
       const subscription = byId.get(data.subscriptionId);
       if (subscription && position) yield { subscription, place: position.place };

@@ -50,6 +50,22 @@ export async function readSubscription(table: Table, id: string): Promise<Subscr
   return (await readWithSiblings(table, id))?.subscription;
 }
 
+export async function readSubscriptionsById(
+  table: Table,
+  ids: readonly string[],
+): Promise<Map<string, Subscription>> {
+  return subscriptionsBehind(table, await table.getMany<Pointer>(distinct(ids).map(subscriptionKey)));
+}
+
+/** By id, all that the accounts of these pointers hold. */
+export async function subscriptionsBehind(
+  table: Table,
+  pointers: readonly Item<Pointer>[],
+): Promise<Map<string, Subscription>> {
+  const accounts = await table.getMany<Account>(pointers.map(({ data }) => accountKey(data.accountId)));
+  return new Map(accounts.flatMap(({ data }) => subscriptionsOf(data)).map((found) => [found.id, found]));
+}
+
 export async function readWithSiblings(
   table: Table,
   id: string,

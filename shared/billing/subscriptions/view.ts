@@ -1,7 +1,7 @@
 import type { SubscriptionView } from '../../api/subscriptions.ts';
 import { signatureViewOf } from '../../base/signature.ts';
 import { isoTime, isoTimeOrNull } from '../../base/time.ts';
-import { productByCode } from '../products.ts';
+import { dimensionOf, productByCode } from '../products.ts';
 import type { BillingConfig } from '../settings.ts';
 import { isResale } from './agreements.ts';
 import { licenseAt, lifeAt, type Subscription, statusAt, termAt } from './subscription.ts';
@@ -27,7 +27,8 @@ export function viewOf(config: BillingConfig, subscription: Subscription, now: n
   const isCurrent = reading !== undefined && reading.at >= (earlierLife?.closesAt ?? 0);
   const freeTrial =
     life?.confirmedAt === undefined ? subscription.trialHinted === true : term?.trial === true;
-  const metered = Object.keys(productByCode(config, subscription.productCode)?.dimensions ?? {});
+  const product = productByCode(config, subscription.productCode);
+  const metered = Object.keys(product?.dimensions ?? {});
   return {
     id: subscription.id,
     product: productNameOf(config, subscription.productCode),
@@ -45,6 +46,12 @@ export function viewOf(config: BillingConfig, subscription: Subscription, now: n
       dimension: entitlement.dimension,
       value: entitlement.value,
       expiresAt: isoTimeOrNull(entitlement.expiresAt),
+    })),
+    currency: terms?.currency ?? null,
+    prices: Object.entries(terms?.prices ?? {}).map(([dimension, price]) => ({
+      dimension,
+      price,
+      per: dimensionOf(product, dimension)?.per ?? null,
     })),
     unpricedDimensions:
       terms && !term?.trial ? metered.filter((key) => !terms.pricedDimensions.includes(key)) : [],

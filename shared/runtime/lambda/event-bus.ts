@@ -7,14 +7,14 @@ import type { EventBus } from '../../base/ports.ts';
 /** Few enough that events with 200 entitlements each stay within a call's size. */
 const EVENTS_PER_CALL = 5;
 
-export function createEventBus(EventBusName: string): EventBus {
+export function createEventBus(EventBusName: string, Source: string = EVENT_SOURCE): EventBus {
   const client = new EventBridgeClient(withTimeout(3000));
   return {
     async publish(events) {
       for (const batch of chunks(events, EVENTS_PER_CALL)) {
         const Entries = batch.map(({ type, detail }) => ({
           EventBusName,
-          Source: EVENT_SOURCE,
+          Source,
           DetailType: type,
           Detail: JSON.stringify(detail),
         }));

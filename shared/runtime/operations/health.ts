@@ -26,11 +26,13 @@ export async function readHealth(ports: HealthPorts, region: string): Promise<He
     readNotifications(ports),
   ]);
   const products = ports.config.products.map(productViewOf);
+  const { refunds } = ports.config;
   const domain = ports.config.domain?.name ?? null;
   return {
     now: isoTime(ports.clock.now()),
     region,
     products,
+    refunds: refunds ? { maxAmount: String(refunds.maxAmount) } : null,
     domain,
     notifications,
     ...heartbeat,

@@ -31,8 +31,10 @@ export type {
   UsageEventDetail,
 } from '../../api/events.ts';
 export type { DeadLetterView, HealthView, RedriveView } from '../../api/health.ts';
+export type { HistoryEntryView } from '../../api/history.ts';
 export type { HoldView, Pausing, Releasing } from '../../api/holds.ts';
 export type { Money, RevenueView } from '../../api/money.ts';
+export type { OverviewView } from '../../api/overview.ts';
 export type { PlanView, PublicationView, Publishing } from '../../api/publications.ts';
 export type { EventView, RecordView, Resolving, SummaryView } from '../../api/records.ts';
 export type { InvoicedMonthView, InvoiceView, RefundResolving, RefundView } from '../../api/refunds.ts';

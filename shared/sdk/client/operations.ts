@@ -1,4 +1,5 @@
 import type { HealthView, RedriveView, Redriving } from '../../api/health.ts';
+import type { OverviewView } from '../../api/overview.ts';
 import type { Time } from './json.ts';
 import type { Transport } from './transport.ts';
 
@@ -13,6 +14,11 @@ export class Operations {
 
   constructor(transport: Transport) {
     this.transport = transport;
+  }
+
+  /** Two months' revenue, the customers, and what needs a person. While it is `updating`, a later call has newer figures. */
+  overview(): Promise<OverviewView> {
+    return this.transport.call('getOverview');
   }
 
   health(): Promise<HealthView> {

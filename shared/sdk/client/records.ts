@@ -1,7 +1,13 @@
 import type { EventView, RecordQuery, RecordView, Resolving } from '../../api/records.ts';
+import type { Time } from './json.ts';
 import type { Transport } from './transport.ts';
 
-export interface RecordFilter extends Partial<Omit<RecordQuery, 'cursor'>> {}
+export interface RecordFilter extends Partial<Omit<RecordQuery, 'cursor' | 'from' | 'to'>> {
+  /** With `customer` or `subscription`: only records that hold usage of this hour or a later one. */
+  readonly from?: Time;
+  /** Likewise, of hours that start before this time. */
+  readonly to?: Time;
+}
 
 /** What was sent to AWS, and its answers. */
 export class Records {

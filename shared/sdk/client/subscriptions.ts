@@ -1,3 +1,4 @@
+import type { HistoryEntryView } from '../../api/history.ts';
 import type { Adopting, Reassigning, SubscriptionQuery, SubscriptionView } from '../../api/subscriptions.ts';
 import type { Quantity, Time } from './json.ts';
 import type { Transport } from './transport.ts';
@@ -32,6 +33,11 @@ export class Subscriptions {
 
   get(id: string): Promise<SubscriptionView> {
     return this.transport.call('getSubscription', { id });
+  }
+
+  /** What has happened to a customer's subscriptions, newest first. */
+  history(customer: string): AsyncIterable<HistoryEntryView> {
+    return this.transport.list('listHistory', { query: { customer } });
   }
 
   /** Ties a subscription to your own id for the buyer. `code` came to your `signupUrl` as `registration`. */

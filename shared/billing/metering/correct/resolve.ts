@@ -31,8 +31,9 @@ export async function resolveRecord(
 ): Promise<RecordView> {
   const item = await findRecord(ports.table, id);
   const at = ports.clock.now();
-  const held = await readHoldingsOf(ports.table, await getSubscription(ports, item.data.subscriptionId));
-  const own = tenuresOf(held).filter(({ subscription }) => subscription.id === item.data.subscriptionId);
+  const subscription = await getSubscription(ports, item.data.subscriptionId);
+  const held = await readHoldingsOf(ports.table, subscription);
+  const own = tenuresOf(held).filter((tenure) => tenure.subscription.id === subscription.id);
   const isClosed = own
     .flatMap((tenure) => onwardFrom(tenure, 'next'))
     .every(({ closesAt }) => closesAt <= at);
@@ -56,5 +57,5 @@ export async function resolveRecord(
     return { ...record, ...EFFECTS[action], resolution: { action, note, by, at } };
   });
   ports.log.info('A record was resolved.', { record: id, action, by });
-  return recordViewOf(ports.config, data);
+  return recordViewOf(ports.config, subscription, data);
 }

@@ -1,6 +1,7 @@
 import type { Reason } from '../../../api/record-states.ts';
 import { type Amount, isZero, larger, smaller, ZERO } from '../../../base/amount.ts';
-import { HOUR } from '../../../base/time.ts';
+import { Refusal } from '../../../base/refusal.ts';
+import { HOUR, hourOf } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { customerAt, isCustomerAt, type Subscription } from '../../subscriptions/subscription.ts';
 import { readAsItStands } from '../ledger/current.ts';
@@ -20,6 +21,8 @@ export interface UsagePart extends Priced {
   readonly line: Line;
   readonly state: State;
   readonly reason?: Reason;
+  /** Where a record holds it. */
+  readonly lot?: Lot;
   /** AWS charges nothing for it, so it has no price, known or unknown. */
   readonly isFree?: boolean;
 }
@@ -34,7 +37,7 @@ function partsOf(ledger: Ledger, pauses: readonly Pause[], line: Line): UsagePar
   const position = positionOf(history, line);
   const parts: UsagePart[] = [];
   const add = (state: State, units: Amount, reason?: Reason, lot?: Lot): void => {
-    if (!isZero(units)) parts.push({ ...priced(history, line, units, lot), line, state, reason });
+    if (!isZero(units)) parts.push({ ...priced(history, line, units, lot), line, state, reason, lot });
   };
   const addFree = (state: State, units: Amount, reason?: Reason): void => {
     if (!isZero(units)) parts.push({ units, line, state, reason, isFree: true });
@@ -91,18 +94,34 @@ function partsOf(ledger: Ledger, pauses: readonly Pause[], line: Line): UsagePar
   return parts;
 }
 
-/** What has become of a subscription's usage in those hours. With `customer`, only of what happened under that name. */
+/** Some hours. With `customer`, only what happened in them under that name. */
+export interface Hours {
+  readonly from: number;
+  readonly to: number;
+  readonly customer?: string;
+}
+
+export function hoursOf({ from = 0, to = Infinity, customer }: Partial<Hours>): Hours {
+  if (from > to) throw new Refusal('invalid_request', 'from is later than to. Swap them.');
+  return { from: hourOf(from), to, customer };
+}
+
+/** Of those that the ledger has read. */
+export function linesIn({ days }: Ledger, subscription: Subscription, { from, to, customer }: Hours): Line[] {
+  return [...days.lines.values()]
+    .filter(({ subscriptionId, hour }) => subscriptionId === subscription.id && hour >= from && hour < to)
+    .filter(({ hour }) => customer === undefined || isCustomerAt(subscription, customer, hour + HOUR - 1));
+}
+
+/** What has become of a subscription's usage in those hours. */
 export async function readParts(
   ports: BillingPorts,
   subscription: Subscription,
   pauses: readonly Pause[],
-  { from, to, customer }: { readonly from: number; readonly to: number; readonly customer?: string },
+  hours: Hours,
 ): Promise<UsagePart[]> {
-  const { ledger } = await readAsItStands(ports, subscription, { from, to });
-  return [...ledger.days.lines.values()]
-    .filter(({ subscriptionId, hour }) => subscriptionId === subscription.id && hour >= from && hour < to)
-    .filter(({ hour }) => customer === undefined || isCustomerAt(subscription, customer, hour + HOUR - 1))
-    .flatMap((line) => partsOf(ledger, pauses, line));
+  const { ledger } = await readAsItStands(ports, subscription, hours);
+  return linesIn(ledger, subscription, hours).flatMap((line) => partsOf(ledger, pauses, line));
 }
 
 export function customerOf(subscription: Subscription, { line }: UsagePart): string | null {

@@ -4,16 +4,15 @@ import type { RevenueQuery, RevenueView } from '../../../api/money.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
 import { decimalOf, total } from '../../../base/amount.ts';
 import { compare, groupBy } from '../../../base/collections.ts';
-import { Refusal } from '../../../base/refusal.ts';
 import { DAY, dayOf, isoTime } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { type Placed, subscriptionsIn } from '../../subscriptions/listing.ts';
 import { customerAt, isCustomerAt, type Subscription } from '../../subscriptions/subscription.ts';
 import { productNameOf } from '../../subscriptions/view.ts';
-import { readPauses } from '../ledger/pauses.ts';
+import { type Pause, readPauses } from '../ledger/pauses.ts';
 import { moneyOf } from '../ledger/worth.ts';
 import { contractChargesOf } from './charges.ts';
-import { customerOf, readParts, type State, type UsagePart } from './parts.ts';
+import { customerOf, type Hours, hoursOf, readParts, type State, type UsagePart } from './parts.ts';
 import { LEDGERS_AT_ONCE } from './summary.ts';
 
 const COUNTED: readonly State[] = ['billed', 'pending', 'unconfirmed', 'credit', 'refunded'];
@@ -22,46 +21,42 @@ type Row = Omit<RevenueView, 'subscription' | 'product' | 'accountId' | 'estimat
 
 /** It reads one item for each day of each ledger, and none of the records that AWS has taken. */
 export async function listRevenue(ports: BillingPorts, query: RevenueQuery): Promise<List<RevenueView>> {
-  const { config, table, clock } = ports;
-  if ((query.from ?? 0) > (query.to ?? Infinity))
-    throw new Refusal('invalid_request', 'from is later than to. Swap them.');
-  const scope = {
-    from: dayOf(query.from ?? 0),
-    to: query.to === undefined ? Infinity : dayOf(query.to - 1) + DAY,
-    customer: query.customer,
-  };
+  const { from, to, customer } = hoursOf(query);
+  const days = { from: dayOf(from), to: to === Infinity ? to : dayOf(to - 1) + DAY, customer };
   const [after] = bookmarkOf(query.cursor, 'revenue', 1);
-  const pauses = await readPauses(table);
-
-  const candidate = async ({ subscription, place }: Placed): Promise<Candidate<RevenueView>> => {
-    const { id, productCode, accountId } = subscription;
-    const isInScope = (time: number): boolean =>
-      time >= scope.from &&
-      time < scope.to &&
-      time <= clock.now() &&
-      isCustomerAt(subscription, scope.customer ?? accountId, time);
-    const rows = [
-      ...contractRows(subscription, isInScope),
-      ...usageRows(subscription, await readParts(ports, subscription, pauses, scope)),
-    ];
-    const items = rows
-      .sort((a, b) => compare(a.day, b.day) || compare(a.dimension ?? '', b.dimension ?? ''))
-      .map(
-        (row): RevenueView => ({
-          ...row,
-          subscription: id,
-          product: productNameOf(config, productCode),
-          accountId,
-          estimated: true,
-        }),
-      );
-    return { items, bookmark: [place] };
-  };
+  const pauses = await readPauses(ports.table);
+  const candidate = async ({ subscription, place }: Placed): Promise<Candidate<RevenueView>> => ({
+    items: await readRevenue(ports, subscription, pauses, days),
+    bookmark: [place],
+  });
   return pageOf(
     'revenue',
-    pMapIterable(subscriptionsIn(table, query, after), candidate, { concurrency: LEDGERS_AT_ONCE }),
+    pMapIterable(subscriptionsIn(ports.table, query, after), candidate, { concurrency: LEDGERS_AT_ONCE }),
     query,
   );
+}
+
+/** Of one subscription, by day and dimension. */
+export async function readRevenue(
+  ports: BillingPorts,
+  subscription: Subscription,
+  pauses: readonly Pause[],
+  hours: Hours,
+): Promise<RevenueView[]> {
+  const { id, productCode, accountId } = subscription;
+  const isInScope = (time: number): boolean =>
+    time >= hours.from &&
+    time < hours.to &&
+    time <= ports.clock.now() &&
+    isCustomerAt(subscription, hours.customer ?? accountId, time);
+  const rows = [
+    ...contractRows(subscription, isInScope),
+    ...usageRows(subscription, await readParts(ports, subscription, pauses, hours)),
+  ];
+  const product = productNameOf(ports.config, productCode);
+  return rows
+    .sort((a, b) => compare(a.day, b.day) || compare(a.dimension ?? '', b.dimension ?? ''))
+    .map((row) => ({ ...row, subscription: id, product, accountId, estimated: true }));
 }
 
 function dayNameOf(time: number): string {

@@ -1,4 +1,4 @@
-import { pMapIterable } from 'p-map';
+import pMap, { pMapIterable } from 'p-map';
 import type { List } from '../../../api/fields.ts';
 import type { Money } from '../../../api/money.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
@@ -7,44 +7,55 @@ import type { SummaryQuery, SummaryView } from '../../../api/records.ts';
 import { type Amount, decimalOf, isPositive, microsOf, total, ZERO } from '../../../base/amount.ts';
 import { compare, groupBy } from '../../../base/collections.ts';
 import { type Decimal, sum, toDecimal } from '../../../base/quantity.ts';
-import { Refusal } from '../../../base/refusal.ts';
-import { hourOf } from '../../../base/time.ts';
+import { dayOf, isoTime } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { type Placed, subscriptionsIn } from '../../subscriptions/listing.ts';
 import { productNameOf } from '../../subscriptions/view.ts';
 import { readPauses } from '../ledger/pauses.ts';
 import { worthOf } from '../ledger/worth.ts';
-import { customerOf, readParts, type State, type UsagePart } from './parts.ts';
+import { customerOf, hoursOf, readParts, type State, type UsagePart } from './parts.ts';
+import { readTagSplits, requireFewRecords } from './tags.ts';
 
 export const LEDGERS_AT_ONCE = 8;
+const LINES_AT_ONCE = 4;
 const ACCEPTED_STATES: readonly State[] = ['billed', 'pending', 'covered', 'unconfirmed', 'unbillable'];
 
 /** One line for each subscription, customer and dimension that has usage in those hours. */
 export async function summarize(ports: BillingPorts, query: SummaryQuery): Promise<List<SummaryView>> {
-  const scope = { from: hourOf(query.from ?? 0), to: query.to ?? Infinity, customer: query.customer };
-  if ((query.from ?? 0) > scope.to) throw new Refusal('invalid_request', 'from is later than to. Swap them.');
+  const scope = hoursOf(query);
+  if (query.tags) requireFewRecords(query, ports.clock.now());
   const [after] = bookmarkOf(query.cursor, 'summary', 1);
   const pauses = await readPauses(ports.table);
 
   const candidate = async ({ subscription, place }: Placed): Promise<Candidate<SummaryView>> => {
     const parts = await readParts(ports, subscription, pauses, scope);
     const groups = groupBy(parts, (part) =>
-      JSON.stringify([part.line.dimension, customerOf(subscription, part)]),
+      JSON.stringify([
+        part.line.dimension,
+        customerOf(subscription, part),
+        query.by && isoTime(dayOf(part.line.hour)),
+      ]),
     );
-    const items = [...groups]
-      .sort(([a], [b]) => compare(a, b))
-      .map(([name, own]): SummaryView => {
-        const [dimension, customer]: [string, string | null] = JSON.parse(name);
-        const product = productNameOf(ports.config, subscription.productCode);
-        return {
-          subscription: subscription.id,
-          product,
-          customer,
-          accountId: subscription.accountId,
-          dimension,
-          ...figuresOf(own),
-        };
-      });
+    const lineOf = async ([name, own]: [string, UsagePart[]]): Promise<SummaryView> => {
+      const [dimension, customer, start]: [string, string | null, string | null] = JSON.parse(name);
+      const figures = figuresOf(own);
+      const product = productNameOf(ports.config, subscription.productCode);
+      return {
+        subscription: subscription.id,
+        product,
+        customer,
+        accountId: subscription.accountId,
+        dimension,
+        ...(start && { start }),
+        ...figures,
+        ...(query.tags && { tags: await readTagSplits(ports.table, own, figures.billed) }),
+      };
+    };
+    const items = await pMap(
+      [...groups].sort(([a], [b]) => compare(a, b)),
+      lineOf,
+      { concurrency: LINES_AT_ONCE },
+    );
     return { items, bookmark: [place] };
   };
   const subscriptions = subscriptionsIn(ports.table, query, after);

@@ -2,18 +2,27 @@ import { REASONS } from '../../../api/record-states.ts';
 import type { RecordView } from '../../../api/records.ts';
 import { toDecimal, toMicros } from '../../../base/quantity.ts';
 import { signatureViewOf } from '../../../base/signature.ts';
-import { isoTime, isoTimeOrNull } from '../../../base/time.ts';
+import { HOUR, isoTime, isoTimeOrNull } from '../../../base/time.ts';
 import type { BillingConfig } from '../../settings.ts';
+import { customerAt, type Subscription } from '../../subscriptions/subscription.ts';
 import { productNameOf } from '../../subscriptions/view.ts';
 import { type LedgerRecord, recordId } from './record.ts';
 import { UNKNOWN_WORTH } from './worth.ts';
 
-export function recordViewOf(config: BillingConfig, record: LedgerRecord): RecordView {
+export function recordViewOf(
+  config: BillingConfig,
+  subscription: Subscription,
+  record: LedgerRecord,
+): RecordView {
   const { bill, reason, answer, resolution } = record;
+  const [firstTake] = record.takes;
+  const time = bill?.timestamp ?? (firstTake ? firstTake.hour + HOUR - 1 : record.sealedAt);
   return {
     id: recordId(record),
     subscription: record.subscriptionId,
     product: productNameOf(config, record.productCode),
+    customer: customerAt(subscription, time) ?? null,
+    accountId: subscription.accountId,
     dimension: record.dimension,
     status: record.status,
     reason: reason ?? null,

@@ -77,7 +77,7 @@ export async function announce(
     id: `${recordId(record)}.${status}`,
     occurredAt: isoTime(record.answer?.at ?? record.sealedAt),
     subscription: viewOf(config, subscription, clock.now()),
-    record: recordViewOf(config, record),
+    record: recordViewOf(config, subscription, record),
   };
   await bus.publish([{ type: EVENT_TYPES[status] ?? 'Usage Unbillable', detail }]);
 }

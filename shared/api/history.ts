@@ -1,0 +1,31 @@
+import * as z from 'zod/mini';
+import { customerInput, described, listQuery, signatureOutput, timeOutput } from './fields.ts';
+
+export const historyQuery = listQuery({
+  customer: described('A claimed id or an AWS account id.', customerInput),
+});
+export type HistoryQuery = z.output<typeof historyQuery>;
+
+export const historyEntryView = z.object({
+  at: timeOutput,
+  type: z.enum([
+    'started',
+    'renewed',
+    'registered',
+    'adopted',
+    'claimed',
+    'converted',
+    'amended',
+    'entitlements_changed',
+    'entitlements_stated',
+    'reassigned',
+    'ended',
+    'failed',
+  ]),
+  summary: described('One sentence, for people.', z.string()),
+  subscription: z.string(),
+  product: z.string(),
+  agreementId: z.nullable(z.string()),
+  operator: described('Who did it and why, if it was one of you.', z.nullable(signatureOutput)),
+});
+export type HistoryEntryView = z.output<typeof historyEntryView>;

@@ -1,0 +1,67 @@
+import pMap from 'p-map';
+import type { SummaryQuery, SummaryView } from '../../../api/records.ts';
+import { microsOf, total } from '../../../base/amount.ts';
+import { compare, groupBy } from '../../../base/collections.ts';
+import { type Decimal, type Micros, sum, toDecimal, toMicros } from '../../../base/quantity.ts';
+import { Refusal } from '../../../base/refusal.ts';
+import type { Table } from '../../../base/store/table.ts';
+import { DAY } from '../../../base/time.ts';
+import { type LedgerRecord, recordId } from '../ledger/record.ts';
+import { readAllocations, readRecords } from '../ledger/records.ts';
+import type { UsagePart } from './parts.ts';
+
+const MAX_DAYS = 62;
+const VALUES_SHOWN = 20;
+const RECORDS_AT_ONCE = 8;
+
+type TagSplits = NonNullable<SummaryView['tags']>;
+
+/** Tags are kept with the records, of which a dimension has one for every hour. */
+export function requireFewRecords({ customer, subscription, from, to }: SummaryQuery, now: number): void {
+  if (customer === undefined && subscription === undefined)
+    throw new Refusal('invalid_request', 'tags needs a customer or a subscription. Add one.');
+  if (from === undefined || Math.min(to ?? now, now) - from > MAX_DAYS * DAY)
+    throw new Refusal(
+      'invalid_request',
+      `tags needs a period of at most ${MAX_DAYS} days. Give from and to.`,
+    );
+}
+
+/** Splits the billed parts as their records were split for AWS. Each key's quantities add up to `billed`. */
+export async function readTagSplits(
+  table: Table,
+  parts: readonly UsagePart[],
+  billed: Decimal,
+): Promise<TagSplits> {
+  const held = parts.flatMap(({ state, lot, line, units }) =>
+    state === 'billed' && lot ? { ...lot, dimension: line.dimension, amount: units.mul(line.per) } : [],
+  );
+  const byRecord = groupBy(held, recordId);
+  const byKey = new Map<string, Map<string, Micros>>();
+
+  const add = async ({ data }: { data: LedgerRecord }): Promise<void> => {
+    const amount = microsOf(total((byRecord.get(recordId(data)) ?? []).map((lot) => lot.amount)));
+    const allocations = await readAllocations(table, data);
+    const whole = sum(allocations.map(({ quantity }) => toMicros(quantity)));
+    for (const { quantity, tags } of allocations) {
+      for (const [key, value] of Object.entries(tags)) {
+        const values = byKey.get(key) ?? new Map<string, Micros>();
+        byKey.set(key, values.set(value, (values.get(value) ?? 0n) + (amount * toMicros(quantity)) / whole));
+      }
+    }
+  };
+  await pMap(await readRecords(table, held), add, { concurrency: RECORDS_AT_ONCE });
+  return [...byKey]
+    .sort(([a], [b]) => compare(a, b))
+    .flatMap(([key, values]) => largestOf(key, values, toMicros(billed)));
+}
+
+function largestOf(key: string, values: ReadonlyMap<string, Micros>, billed: Micros): TagSplits {
+  const largest = [...values]
+    .sort(([nameA, a], [nameB, b]) => compare(b, a) || compare(nameA, nameB))
+    .slice(0, VALUES_SHOWN);
+  const rest = billed - sum(largest.map(([, micros]) => micros));
+  return [...largest, [null, rest] as const]
+    .filter(([, micros]) => micros > 0n)
+    .map(([value, micros]) => ({ key, value, quantity: toDecimal(micros) }));
+}

@@ -1,0 +1,98 @@
+import type { Money } from '../../api/money.ts';
+import {
+  type CustomerRevenue,
+  type OverviewView,
+  type RevenueDay,
+  TASK_KINDS,
+  type Task,
+} from '../../api/overview.ts';
+import { amountOf, total } from '../../base/amount.ts';
+import { compare, groupBy } from '../../base/collections.ts';
+import { addWorth, moneyOf } from '../metering/ledger/worth.ts';
+
+const TOP_CUSTOMERS = 100;
+const TASKS_OF_A_KIND = 25;
+
+/** What the overview says of some customers, holds or records. Its size does not grow with their number. */
+export type Figures = Pick<OverviewView, 'days' | 'unknownPrices' | 'customers' | 'tasks' | 'taskTotals'>;
+
+export const NO_FIGURES: Figures = {
+  days: [],
+  unknownPrices: 0,
+  customers: { total: 0, active: 0, freeTrial: 0, top: [] },
+  tasks: [],
+  taskTotals: [],
+};
+
+export function figuresOfTasks(tasks: Task[]): Figures {
+  return { ...NO_FIGURES, tasks, taskTotals: tasks.map(({ kind, worth }) => ({ kind, count: 1, worth })) };
+}
+
+/** Adds them up. The result is the same in any order and in any number of steps. */
+export function combined(all: readonly Figures[]): Figures {
+  const count = (of: (figures: Figures) => number): number => all.reduce((sum, each) => sum + of(each), 0);
+  const tasks = groupBy(all.flatMap((each) => each.tasks).sort(byWorth), ({ kind }) => kind);
+  const totals = groupBy(
+    all.flatMap((each) => each.taskTotals),
+    ({ kind }) => kind,
+  );
+  return {
+    days: addedByDay(all.flatMap(({ days }) => days)),
+    unknownPrices: count(({ unknownPrices }) => unknownPrices),
+    customers: {
+      total: count(({ customers }) => customers.total),
+      active: count(({ customers }) => customers.active),
+      freeTrial: count(({ customers }) => customers.freeTrial),
+      top: all
+        .flatMap(({ customers }) => customers.top)
+        .sort(byRevenue)
+        .slice(0, TOP_CUSTOMERS),
+    },
+    tasks: [...tasks.values()].flatMap((some) => some.slice(0, TASKS_OF_A_KIND)).sort(byWorth),
+    taskTotals: TASK_KINDS.filter((kind) => totals.has(kind)).map((kind) => {
+      const own = totals.get(kind) ?? [];
+      const worth = addWorth(own.flatMap((each) => each.worth));
+      return {
+        kind,
+        count: own.reduce((sum, each) => sum + each.count, 0),
+        worth: worth.sort((a, b) => compare(a.currency ?? '~', b.currency ?? '~')),
+      };
+    }),
+  };
+}
+
+function addedByDay(days: readonly RevenueDay[]): RevenueDay[] {
+  return [...groupBy(days, ({ day, currency }) => `${day} ${currency}`)]
+    .sort(([a], [b]) => compare(a, b))
+    .map(([, same]) => {
+      const [{ day, currency }] = same as [RevenueDay];
+      const sumOf = (field: 'usage' | 'contracts' | 'pending' | 'credit'): string =>
+        moneyOf(total(same.filter((each) => each[field] !== '0').map((each) => amountOf(each[field]))));
+      return {
+        day,
+        currency,
+        usage: sumOf('usage'),
+        contracts: sumOf('contracts'),
+        pending: sumOf('pending'),
+        credit: sumOf('credit'),
+      };
+    });
+}
+
+/** Only for sorting. There are no exchange rates here, so the largest amount stands for them all. */
+function sizeOf(worth: readonly Money[]): number {
+  return Math.max(0, ...worth.map(({ amount }) => Number(amount)));
+}
+
+function byWorth(a: Task, b: Task): number {
+  const nameOf = ({ kind, id, dimension }: Task): string => `${kind} ${id} ${dimension}`;
+  return sizeOf(b.worth) - sizeOf(a.worth) || compare(nameOf(a), nameOf(b));
+}
+
+function byRevenue(a: CustomerRevenue, b: CustomerRevenue): number {
+  return (
+    sizeOf(b.thisMonth) - sizeOf(a.thisMonth) ||
+    sizeOf(b.lastMonth) - sizeOf(a.lastMonth) ||
+    compare(a.customer ?? a.accountId, b.customer ?? b.accountId)
+  );
+}
