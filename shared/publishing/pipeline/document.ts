@@ -28,6 +28,8 @@ export interface Circumstances<Settings = unknown> {
   readonly config?: PublishingConfig;
   /** Those of the document's own target, if it is turned on in that configuration. */
   readonly settings?: Settings;
+  /** Set when a plan follows, so that nothing need be guessed about the live state. */
+  readonly isBeforePlan?: boolean;
 }
 
 /** A top-level key whose value may be `{ file: PATH }`, which the CLI reads before anything else sees it. */

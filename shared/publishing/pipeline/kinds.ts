@@ -9,7 +9,7 @@ export function kindOf(kinds: readonly DocumentKind[], document: unknown): Docum
 export function validateDocument(
   kinds: readonly DocumentKind[],
   document: unknown,
-  { now, config }: Omit<Circumstances, 'settings'>,
+  circumstances: Omit<Circumstances, 'settings'>,
 ): Problem[] {
   if (isTooDeep(document)) {
     return [
@@ -17,7 +17,8 @@ export function validateDocument(
     ];
   }
   const kind = kindOf(kinds, document);
-  if (kind) return kind.validate(document, { now, config, settings: config?.publishing?.[kind.setting] });
+  const settings = kind && circumstances.config?.publishing?.[kind.setting];
+  if (kind) return kind.validate(document, { ...circumstances, settings });
   const given = (document as { kind: unknown }).kind;
   const guess = nearest(
     String(given),

@@ -47,8 +47,9 @@ export function invalidDocument(problems: readonly Problem[]): Refusal {
 
 /** What publishing the document would do now. */
 export async function previewPlan(ports: TargetPorts, document: unknown): Promise<PlanView> {
-  const problems = validateDocument(ports.kinds, document, { now: ports.clock.now(), config: ports.config });
-  const kind = kindOf(ports.kinds, document);
+  const { kinds, config, clock } = ports;
+  const problems = validateDocument(kinds, document, { now: clock.now(), config, isBeforePlan: true });
+  const kind = kindOf(kinds, document);
   if (!kind || hasErrors(problems)) throw invalidDocument(problems);
   const plan = await targetFor(ports, kind.name).plan(document);
   return {

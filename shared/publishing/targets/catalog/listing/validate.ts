@@ -34,7 +34,7 @@ export function parseListing(document: unknown): Listing {
   return listingSchema.parse(tidied(document));
 }
 
-export function validateListing(document: unknown, { now, config }: Circumstances): Problem[] {
+export function validateListing(document: unknown, { now, config, isBeforePlan }: Circumstances): Problem[] {
   const { data: listing, error } = listingSchema.safeParse(tidied(document));
   if (!listing) return error.issues.map(problemOf);
 
@@ -50,6 +50,7 @@ export function validateListing(document: unknown, { now, config }: Circumstance
     draft.error([key], `Only ${types.join(' and ')} listings have this. Remove it, or change type.`);
   }
   checkIdentity(draft, listing);
+  if (!listing.id && !isBeforePlan) warnOfGaps(draft, listing);
   checkRepeats(draft, listing);
   checkTags(draft, listing);
   const versions = listing.type === 'saas' ? [] : checkVersions(draft, withPassedValues(draft, listing));
@@ -92,7 +93,9 @@ function checkIdentity(draft: Draft, listing: Listing): void {
   if (!listing.name && !listing.id) {
     draft.error(['name'], 'Give a name by which to find the product again, or the id of one that exists.');
   }
-  if (listing.id) return;
+}
+
+function warnOfGaps(draft: Draft, listing: Listing): void {
   const missing = missingForRelease(draft).filter(([key]) => key !== 'versions' || !listing.versions?.length);
   if (missing.length > 0)
     draft.warn([], `If the product is new, it also needs ${missing.map(pathText).join(', ')}.`);

@@ -129,7 +129,11 @@ describe.each([
     ['error', 'Price', prices(USAGE, '-1')],
     ['error', 'Type', prices('usageBasedPricingTerm', '1')],
     ['warning', 'Terms[1].Type', pricing(fixed(1), fixed(1))],
-    ['warning', 'Terms', pricing(fixed(1), { Type: 'RecurringPaymentTerm', CurrencyCode: 'USD', Price: '1' })],
+    [
+      'warning',
+      'Terms',
+      pricing(fixed(1), { Type: 'RecurringPaymentTerm', CurrencyCode: 'USD', Price: '1' }),
+    ],
     [
       'error',
       'Terms[0]',

@@ -57,6 +57,11 @@ test('the fulfilment URL goes to the option that buyers use, never to an unavail
   ]);
 });
 
+test('the plan of a part of an existing product does not ask for what a new one needs', async () => {
+  const seller = await Seller.of(ami);
+  expect((await seller.plan(gateway({ versions: [versionLike(ami, '2')] }))).problems).toEqual([]);
+});
+
 test('Metered beside ExternallyMetered is no difference, though AWS hides it', () =>
   Seller.of(edited(saas, (it) => it.dimensions[0].types.push('Metered'))));
 
