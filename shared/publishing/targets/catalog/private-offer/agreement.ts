@@ -23,7 +23,7 @@ export function checkPredecessor(
   if (!agreement) {
     findings.error(
       path,
-      `AWS shows you no agreement ${quoted(id)}. "stallkeeper subscriptions" lists your buyers' agreements.`,
+      `AWS shows you no agreement ${quoted(id)}. "stallkeeper subscriptions ID" shows a buyer's agreement.`,
     );
     return;
   }
