@@ -48,6 +48,8 @@ def call(method: str, path: str, query: dict[str, str] | None = None, body: Any 
 
 def main(method: str, path: str, *rest: str) -> Any:
     if method == "GET":
+        if not all("=" in pair for pair in rest):
+            raise ValueError("Give the query as NAME=VALUE pairs.")
         return call(method, path, query=dict(pair.split("=", 1) for pair in rest))
     return call(method, path, body=json.loads(rest[0]) if rest else {})
 

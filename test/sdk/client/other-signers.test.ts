@@ -111,6 +111,11 @@ test('a path that needs encoding is signed by the Python example, and refused by
   expect(await run(CURL, args)).toMatch(/^failed: .*use request\.py/);
 });
 
+test('the Python example says how to give a query', async ({ skip }) => {
+  skip(!python, NO_PYTHON);
+  expect(await run(PYTHON, ['GET', '/v1/access', 'tenant-1'])).toContain('NAME=VALUE');
+});
+
 test("botocore signs the client's requests as the client does", async ({ skip }) => {
   skip(!python, NO_PYTHON);
   const [requests, signatures] = [[], []];
