@@ -1,14 +1,12 @@
 import { existsSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
-import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { distinct } from '../../shared/base/collections.ts';
-import { readDocumentFile } from '../../shared/base/input/document-file.ts';
-import { CONFIG_FILE_NAMES, readConfigFile } from '../../shared/runtime/config/file.ts';
+import { CONFIG_FILE_NAMES } from '../../shared/runtime/config/file.ts';
 import type { Config } from '../../shared/runtime/config/schema.ts';
 import { checkFile, type FileProblem, problemLine } from '../publishing/documents.ts';
 import { checkFolder, isFolder } from '../publishing/folder/files.ts';
 import { Progress } from '../publishing/folder/progress.ts';
+import { checkConfig, isConfiguration } from '../support/config-check.ts';
 import { Failure } from '../support/failure.ts';
 import { counted } from '../support/layout.ts';
 import type { Terminal } from '../support/terminal.ts';
@@ -33,10 +31,10 @@ async function validate(terminal: Terminal, files: readonly string[], configFlag
   const compared = configFlag ?? named[0] ?? CONFIG_FILE_NAMES.find((name) => existsSync(name));
   let config: Config | undefined;
   for (const file of distinct([compared, ...named])) {
-    const read = await readConfigFile(file).catch(({ message }: Error): undefined => {
-      problems.push({ file, severity: 'error', path: '', message });
-    });
-    if (file === compared) config = read;
+    const checked = await checkConfig(file);
+    // The warnings of one that is only compared with are not what was asked for.
+    problems.push(...checked.problems.filter(({ severity }) => severity === 'error' || named.includes(file)));
+    if (file === compared) config = checked.config;
   }
   let count = named.length;
   for (const path of files.filter((each) => !named.includes(each))) {
@@ -52,13 +50,4 @@ async function validate(terminal: Terminal, files: readonly string[], configFlag
   const summary = `Checked ${counted(count, 'file')}: ${counted(errors, 'error')}, ${counted(warnings, 'warning')}.`;
   terminal.result({ valid: errors === 0, problems }, [...problems.map(problemLine), summary].join('\n'));
   if (errors > 0) throw new Failure('invalid_document', 'Mend the errors before you deploy or publish.');
-}
-
-/** By its name, or else by its list of products, which no document has. */
-async function isConfiguration(file: string): Promise<boolean> {
-  if (CONFIG_FILE_NAMES.includes(basename(file))) return true;
-  // A pipe can be read only once.
-  if (!(await stat(file).catch(() => undefined))?.isFile()) return false;
-  const read = await readDocumentFile(file).catch(() => undefined);
-  return read !== undefined && 'products' in read.document && !('kind' in read.document);
 }

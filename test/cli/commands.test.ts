@@ -70,6 +70,35 @@ describe('validate', () => {
     });
   });
 
+  it("gives each of a configuration's faults at its line", async () => {
+    const lines = [
+      'products:',
+      '  - name: a',
+      '    productCode: a',
+      '    holdSpikes: many',
+      'branding:',
+      '  color: red',
+    ];
+    const { json } = await cli(['validate', fileWith('prod.yaml', lines.join('\n')), '--json']);
+    expect(json.problems).toMatchObject([
+      { line: 4, message: expect.stringContaining('products[0].holdSpikes must be') },
+      { line: 6, message: expect.stringContaining('branding.color must be') },
+    ]);
+  });
+
+  it('knows a configuration by its name when its products are misspelt', async () => {
+    const { stdout } = await cli(['validate', fileWith('staging.config.yaml', 'product: []')]);
+    expect(stdout).toContain('Did you mean "products"?');
+  });
+
+  it('warns of a webhook that a deployment would refuse', async () => {
+    const text = 'products: []\nnotifications:\n  webhooks:\n    - url: http://127.0.0.1:3000';
+    expect(await cli(['validate', fileWith('prod.yaml', text)])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('prod.yaml:4: warning: notifications.webhooks[0].url works only'),
+    });
+  });
+
   it('compares a listing with the configuration in the current folder', async () => {
     const cwd = scratchFolder();
     const product = { name: 'a', productCode: 'a', productId: 'prod-1', dimensions: { forgotten: {} } };
