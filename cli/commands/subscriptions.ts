@@ -42,16 +42,18 @@ export function addSubscriptionsCommand(program: Command, terminal: Terminal): v
     terminal.result(subscription, subscriptionText(subscription));
 
   group
-    .command('show [id]', { isDefault: true })
+    .command('show [id-or-customer]', { isDefault: true })
     .alias('list')
-    .description('Show one subscription, or list all, oldest first. The word "show" is optional.')
+    .description(
+      'Show one subscription, or list a customer\'s or all, oldest first. The word "show" is optional.',
+    )
     .option('--customer <id>', 'list only those of this claimed id or AWS account id')
     .addOption(new Option('--status <status>', 'list only these').choices(SUBSCRIPTION_STATUSES))
     .addOption(limitOption())
-    .action(async (id: string | undefined, { limit, ...filter }: SubscriptionFilter) => {
-      const { subscriptions } = await connectFor(group, filter.customer);
-      if (id !== undefined) return show(await subscriptions.get(id));
-      const items = await gather(terminal, subscriptions.list(filter), limit);
+    .action(async (named: string | undefined, { customer = named, status, limit }: SubscriptionFilter) => {
+      if (named?.startsWith('sub_')) return show(await (await connect(group)).subscriptions.get(named));
+      const { subscriptions } = await connectFor(group, customer);
+      const items = await gather(terminal, subscriptions.list({ customer, status }), limit);
       terminal.result({ items }, listText(items));
     });
 

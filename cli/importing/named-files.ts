@@ -1,6 +1,7 @@
 import { quoted } from '../../shared/base/input/schema.ts';
 import type { StallkeeperClient } from '../../shared/sdk/client/index.ts';
 import { Failure } from '../support/failure.ts';
+import { configuredDimensions } from '../support/filters.ts';
 import type { Terminal } from '../support/terminal.ts';
 import { FileRefusal, type ImportOptions } from './row.ts';
 import { STANDARD_INPUT } from './source.ts';
@@ -27,7 +28,7 @@ export async function withUsageFiles<Result>(
   try {
     for (const path of new Set(paths)) {
       const name = path === STANDARD_INPUT ? 'standard input' : path;
-      const file = await openUsageFile(path, options, client && (() => dimensionsOf(client))).catch(
+      const file = await openUsageFile(path, options, client && (() => configuredDimensions(client))).catch(
         (error: unknown) => {
           if (!(error instanceof FileRefusal)) throw error;
           const { code, line, message } = error;
@@ -42,9 +43,4 @@ export async function withUsageFiles<Result>(
   } finally {
     await Promise.all(files.map((file) => file.close()));
   }
-}
-
-async function dimensionsOf(client: StallkeeperClient): Promise<string[]> {
-  const { products } = await client.operations.health();
-  return [...new Set(products.flatMap(({ dimensions }) => dimensions))];
 }

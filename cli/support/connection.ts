@@ -61,6 +61,14 @@ export async function connectToPublishing(command: Command): Promise<Stallkeeper
   return client;
 }
 
+/** For a reading that only adds to a command's answer. */
+export function unlessForbidden<Value>(reading: Promise<Value>): Promise<Value | undefined> {
+  return reading.catch((error: unknown) => {
+    if (error instanceof ApiError && error.code === 'forbidden') return undefined;
+    throw error;
+  });
+}
+
 /** The route of a feature that is off, or that the deployment is too old for. A sandbox has a code of its own. */
 export function isMissingRoute(error: unknown): boolean {
   return error instanceof ApiError && ['route_not_found', 'not_found'].includes(error.code);

@@ -3,14 +3,8 @@ import pMap from 'p-map';
 import type { SubscriptionView } from '../../shared/api/subscriptions.ts';
 import { collect, distinct } from '../../shared/base/collections.ts';
 import { nearest, quoted } from '../../shared/base/input/schema.ts';
-import {
-  ApiError,
-  type KeyEvent,
-  type StallkeeperClient,
-  type UsageEvent,
-  type UsageResult,
-} from '../../shared/sdk/client/index.ts';
-import { connect } from './connection.ts';
+import type { KeyEvent, StallkeeperClient, UsageEvent, UsageResult } from '../../shared/sdk/client/index.ts';
+import { connect, unlessForbidden } from './connection.ts';
 import { Failure } from './failure.ts';
 import { LARGEST_PAGE, READS_AT_ONCE } from './gathering.ts';
 
@@ -109,11 +103,4 @@ export async function withCustomers<Item extends { readonly subscription: string
       : pMap(ids, (id) => subscriptions.get(id), { concurrency: READS_AT_ONCE });
   const buyers = new Map((await unlessForbidden(reading))?.map((each) => [each.id, buyerOf(each)]));
   return items.map((item) => ({ ...item, customer: buyers.get(item.subscription) ?? null }));
-}
-
-function unlessForbidden<Value>(reading: Promise<Value>): Promise<Value | undefined> {
-  return reading.catch((error: unknown) => {
-    if (error instanceof ApiError && error.code === 'forbidden') return undefined;
-    throw error;
-  });
 }

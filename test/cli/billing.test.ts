@@ -43,6 +43,7 @@ test('subscriptions are claimed, adopted, listed and shown', async () => {
   );
   expect(adopted).toMatchObject({ customer: 'old', billFrom: '2026-12-18T10:00:00Z' });
   expect((await json('subscriptions --customer old')).items).toMatchObject([{ id: adopted.id }]);
+  expect((await json('subscriptions old')).items).toMatchObject([{ id: adopted.id }]);
   expect((await run('subscriptions list')).stdout.trim().split('\n')).toHaveLength(3);
   expect((await run('subscriptions', adopted.id)).stdout).toContain(licenseArn);
   expect(await run('subscriptions show sub_absent')).toMatchObject({ code: 1 });
@@ -91,6 +92,8 @@ test.each([
   'usage summary tenant1',
   'usage void --customer tenant1 --dimension requests --month 2026-12 --dry-run',
   'subscriptions --customer tenant1',
+  'subscriptions tenant1',
+  'records tenant1',
   'records --customer tenant1',
   'records explain tenant1',
   'access tenant1',
@@ -107,6 +110,20 @@ test.each([
       error: { code: 'unknown_customer', message: expect.stringContaining('The nearest is "tenant-1"') },
     },
   });
+});
+
+test.each([
+  ['records explain tenant-1 --dimension reqests', 'The nearest is "requests"'],
+  ['records --dimension reqests', 'The nearest is "requests"'],
+  ['records --subscription sub_absent', 'There is no subscription'],
+  ['usage summary --subscription sub_absent', 'There is no subscription'],
+  ['refunds --subscription sub_absent', 'There is no subscription'],
+])('%s is an error, and not an empty answer', async (line, message) => {
+  expect(await run(line)).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
+});
+
+test('a dimension that a customer has not used costs them nothing', async () => {
+  expect((await run('records explain tenant-1 --dimension storage_gb')).stdout).toContain('pays nothing');
 });
 
 test('an import names the nearest customer too', async () => {

@@ -8,6 +8,7 @@ import { noteOption } from '../../support/changes.ts';
 import { connect, remoteCommand } from '../../support/connection.ts';
 import { connectFor, withCustomers } from '../../support/customers.ts';
 import { Failure } from '../../support/failure.ts';
+import { refuseUnknown } from '../../support/filters.ts';
 import { gather } from '../../support/gathering.ts';
 import { table } from '../../support/layout.ts';
 import { limitOption, positiveInteger } from '../../support/lists.ts';
@@ -18,6 +19,10 @@ import { readCounting, readStory, storyText } from './story.ts';
 
 const RECORDS_EXPLAINED = 24;
 const EVENTS_SHOWN = { ofOneRecord: 1000, ofEachRecord: 10 };
+
+interface ListFlags extends Omit<RecordFilter, 'unsettled'> {
+  unsettled?: true;
+}
 
 interface ExplainFlags extends PeriodFlags {
   dimension?: string;
@@ -44,9 +49,9 @@ export function addRecordsCommand(program: Command, terminal: Terminal): void {
   );
 
   group
-    .command('list', { isDefault: true })
+    .command('list [customer]', { isDefault: true })
     .description('List records. The word "list" is optional.')
-    .option('--customer <id>', 'only those of this claimed id or AWS account id')
+    .option('--customer <id>', 'only those of this claimed id or AWS account id, in place of the argument')
     .option('--subscription <id>', 'only those of this subscription')
     .option('--dimension <key>', 'only those of this dimension')
     .addOption(new Option('--status <status>', 'only these').choices(RECORD_STATUSES))
@@ -56,10 +61,11 @@ export function addRecordsCommand(program: Command, terminal: Terminal): void {
     .option('--unsettled', 'only those that wait for a person to resolve them')
     .addOption(limitOption())
     .action(
-      async ({ limit, unsettled, ...filter }: Omit<RecordFilter, 'unsettled'> & { unsettled?: true }) => {
-        const client = await connectFor(group, filter.customer);
-        const records = client.records.list({ ...filter, unsettled: unsettled && 'true' });
+      async (named: string | undefined, { customer = named, limit, unsettled, ...filter }: ListFlags) => {
+        const client = await connectFor(group, customer);
+        const records = client.records.list({ ...filter, customer, unsettled: unsettled && 'true' });
         const items = await withCustomers(client, await gather(terminal, records, limit));
+        if (items.length === 0) await refuseUnknown(client, filter);
         terminal.result({ items }, listText(items));
       },
     );
@@ -110,6 +116,7 @@ async function explain(
     const depth = { records: isDetailed ? limit : 0, events: events ?? EVENTS_SHOWN.ofEachRecord };
     const client = await connectFor(group, subject);
     const bill = await explainBill(client, terminal, question, depth);
+    if (bill.usage.length + bill.charges.length === 0) await refuseUnknown(client, { dimension });
     const countingOf = isDetailed ? await readCounting(client) : () => undefined;
     return terminal.result(bill, withEstimateNote(billText(bill, countingOf)));
   }

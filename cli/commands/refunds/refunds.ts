@@ -4,6 +4,7 @@ import type { RefundFilter } from '../../../shared/sdk/client/refunds.ts';
 import { noteOption } from '../../support/changes.ts';
 import { connect, remoteCommand } from '../../support/connection.ts';
 import { withCustomers } from '../../support/customers.ts';
+import { refuseUnknown } from '../../support/filters.ts';
 import { gather } from '../../support/gathering.ts';
 import { limitOption } from '../../support/lists.ts';
 import type { Terminal } from '../../support/terminal.ts';
@@ -31,6 +32,7 @@ export function addRefundsCommand(program: Command, terminal: Terminal): void {
     .action(async ({ limit, ...filter }: RefundFilter) => {
       const client = await connect(group);
       const items = await withCustomers(client, await gather(terminal, client.refunds.list(filter), limit));
+      if (items.length === 0) await refuseUnknown(client, filter);
       terminal.result({ items }, listText(items));
     });
 

@@ -11,6 +11,7 @@ import {
 import { connect, remoteCommand } from '../../support/connection.ts';
 import { connectFor, sendingWithHints } from '../../support/customers.ts';
 import { Failure } from '../../support/failure.ts';
+import { refuseUnknown } from '../../support/filters.ts';
 import { paragraphs, section } from '../../support/layout.ts';
 import { withEstimateNote } from '../../support/money.ts';
 import { readSummary } from '../../support/summary.ts';
@@ -71,7 +72,9 @@ export function addUsageCommand(program: Command, terminal: Terminal): void {
     .option('--subscription <id>', 'only this subscription')
     .action(async (named: string | undefined, { customer = named, subscription, ...flags }: SummaryFlags) => {
       const query = { customer, subscription, ...periodOf(flags) };
-      const items = await readSummary(await connectFor(group, customer), terminal, query);
+      const client = await connectFor(group, customer);
+      const items = await readSummary(client, terminal, query);
+      if (items.length === 0) await refuseUnknown(client, { subscription });
       const worth = totalWorth(items);
       const inAll = section('Worth in all', [worthFields(worth)].filter(Boolean));
       terminal.result({ items, worth }, withEstimateNote(paragraphs(summaryText(items), inAll)));
