@@ -15,6 +15,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
   demo: async () => (await import('./commands/demo.ts')).addDemoCommand,
   init: async () => (await import('./commands/init.ts')).addInitCommand,
   sandbox: async () => (await import('./commands/sandbox.ts')).addSandboxCommand,
+  console: async () => (await import('./commands/console.ts')).addConsoleCommand,
   usage: async () => (await import('./commands/usage/usage.ts')).addUsageCommand,
   subscriptions: async () => (await import('./commands/subscriptions.ts')).addSubscriptionsCommand,
   access: async () => (await import('./commands/access.ts')).addAccessCommand,

@@ -32,6 +32,11 @@ async function build() {
   const { buildPageScript } = await import('../dist/sandbox/page/index.js');
   const script = await buildPageScript(join(ROOT, 'sandbox', 'page'));
   writeFileSync(join(DIST, 'sandbox', 'page', 'page.js'), script);
+
+  const { buildConsole } = await import('../dist/shared/console/assets.js');
+  const bundle = join(DIST, 'shared', 'console', 'bundle');
+  mkdirSync(bundle);
+  for (const [name, body] of buildConsole(ROOT)) writeFileSync(join(bundle, name), body);
 }
 
 if (!isCheckoutInstall()) await build();

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 
 const GROUPS: Readonly<Record<string, readonly string[]>> = {
   'Getting started:': ['demo', 'init', 'sandbox'],
-  'Billing:': ['usage', 'subscriptions', 'access', 'records', 'holds'],
+  'Billing:': ['console', 'usage', 'subscriptions', 'access', 'records', 'holds'],
   'Money:': ['revenue', 'invoices', 'refunds', 'report'],
   'Running a deployment:': ['doctor', 'redrive'],
   'Publishing:': ['validate', 'pull', 'plan', 'apply', 'publications', 'offers'],

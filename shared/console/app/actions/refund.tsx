@@ -1,0 +1,118 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { InvoiceView, RefundView } from '../../../api/refunds.ts';
+import { ask } from '../../data/api.ts';
+import { refundQuery, unitsOf } from '../../data/effects.ts';
+import { added } from '../../data/figures.ts';
+import { amountText, codeText, dayText, periodText } from '../../data/format.ts';
+import { amountFault, proposedAmount, refundableInvoices } from '../../data/refund.ts';
+import { SelectField, TextField } from '../parts/controls.tsx';
+import { Notice } from '../parts/states.tsx';
+import { Amount } from '../parts/values.tsx';
+import { api } from '../shell/host.ts';
+import { ActionDialog } from './action-dialog.tsx';
+import { Effect, Usage } from './effect.tsx';
+
+type Reason = RefundView['reason'];
+
+/** AWS's reasons, and whether a refund for each pays off the subscription's credit. */
+const USES_CREDIT: Readonly<Record<Reason, boolean>> = {
+  INCORRECT_METERING: true,
+  TEST_ENVIRONMENT_CHARGES: true,
+  INCORRECT_TERMS_ACCEPTED: false,
+  ALTERNATIVE_PROCUREMENT_CHANNEL: false,
+  UNINTENDED_RENEWAL: false,
+  BUYER_DISSATISFACTION: false,
+  OTHER: false,
+};
+
+interface Props {
+  readonly subscription: string;
+  readonly customer: string;
+  readonly invoiceId?: string;
+}
+
+export function RefundDialog({ subscription, customer, invoiceId }: Props): VNode {
+  // One for the life of the dialog, so that trying again after a lost answer cannot pay twice.
+  const [id] = useState(() => `refund-${crypto.randomUUID()}`);
+  const [chosen, setChosen] = useState(invoiceId);
+  const [typed, setTyped] = useState<string>();
+  const [reason, setReason] = useState<Reason>('INCORRECT_METERING');
+  return (
+    <ActionDialog title={`Refund ${customer}`} verb="Refund" isFinal query={refundQuery(api, subscription)}>
+      {({ invoices, earlier, usage, maxAmount }) => {
+        const open = refundableInvoices(invoices);
+        const invoice = open.find((each) => each.id === chosen) ?? open[0];
+        if (!invoice)
+          return { body: <Notice>No invoice can be refunded. AWS invoices usage in the next month.</Notice> };
+        const { currency, refundable } = invoice;
+        const amount = (typed ?? proposedAmount(invoices, invoice)).trim();
+        const fault = amountFault(amount, invoice, maxAmount);
+        const usesCredit = USES_CREDIT[reason];
+        const last = earlier.findLast(
+          (refund) => refund.status !== 'failed' && refund.invoiceId === invoice.id,
+        );
+        const body = (
+          <>
+            <SelectField
+              label="Invoice"
+              value={invoice.id}
+              onChange={setChosen}
+              options={open.map(invoiceOption)}
+            />
+            <div class="field-row">
+              <TextField
+                label={`Amount in ${currency}, before tax`}
+                inputMode="decimal"
+                value={amount}
+                onChange={setTyped}
+                fault={amount === '' ? undefined : fault}
+              />
+              <SelectField
+                label="Reason, for AWS"
+                value={reason}
+                onChange={(value) => setReason(value as Reason)}
+                options={Object.keys(USES_CREDIT).map((each) => [each, codeText(each)])}
+              />
+            </div>
+            <Effect
+              facts={{
+                'The buyer gets back': fault ? (
+                  'Give an amount'
+                ) : (
+                  <Amount amount={amount} currency={currency} />
+                ),
+                'Left to refund': (
+                  <Amount amount={added([refundable, fault ? '0' : `-${amount}`])} currency={currency} />
+                ),
+                'Their credit': <Usage units={unitsOf(usage, 'credit')} worth={invoices.credit} />,
+              }}
+            >
+              A refund cannot be undone.
+              {invoices.credit.length > 0 &&
+                (usesCredit
+                  ? ' It pays off the credit, up to its amount.'
+                  : ' For this reason, the credit stays as it is.')}
+            </Effect>
+            {last && (
+              <Notice tone="warning">
+                A refund of {amountText(last.amount, last.currency)} for this invoice was asked for on{' '}
+                {dayText(last.requested.at)}, and is {last.status}. This would be another.
+              </Notice>
+            )}
+          </>
+        );
+        const act = async (note: string): Promise<string> => {
+          const request = { id, subscription, invoiceId: invoice.id, amount, reason, usesCredit, note };
+          await ask(api, 'requestRefund', { body: request });
+          return `A refund of ${amountText(amount, currency)} to ${customer} is queued. It goes to AWS within minutes.`;
+        };
+        return { body, act: !fault && act };
+      }}
+    </ActionDialog>
+  );
+}
+
+function invoiceOption({ id, month, refundable, currency }: InvoiceView): [string, string] {
+  return [id, `${periodText(month)}, ${amountText(refundable, currency)} refundable (${id})`];
+}

@@ -1,0 +1,128 @@
+import { useQuery } from '@tanstack/preact-query';
+import { X } from 'lucide-preact';
+import type { VNode } from 'preact';
+import type { RevenueView } from '../../../../api/money.ts';
+import type { RecordView } from '../../../../api/records.ts';
+import { compare, distinct } from '../../../../base/collections.ts';
+import { type BillScope, billQueries } from '../../../data/bill.ts';
+import { type CsvRow, rowsByCurrency } from '../../../data/csv.ts';
+import { revenueOf } from '../../../data/figures.ts';
+import { dayText, periodText } from '../../../data/format.ts';
+import { monthOf, rangeOf } from '../../../data/periods.ts';
+import { DialogButton } from '../../actions/dialogs.tsx';
+import { VoidRangeDialog } from '../../actions/void.tsx';
+import { CsvButton, PeriodStepper } from '../../parts/controls.tsx';
+import { Card, PageHeading } from '../../parts/layout.tsx';
+import { Loaded, Paged } from '../../parts/states.tsx';
+import { Table } from '../../parts/table.tsx';
+import { Worth } from '../../parts/values.tsx';
+import { href, hrefWith } from '../../shell/address.ts';
+import { api } from '../../shell/host.ts';
+import { Outcomes } from './outcomes.tsx';
+import { RecordTable, timeOf } from './record-table.tsx';
+import { RevenueStats } from './stats.tsx';
+
+export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNode {
+  const { customer, period, dimension, status } = scope;
+  const queries = billQueries(api, scope);
+  const { data: usage = [] } = useQuery(queries.usage);
+  const dimensions = distinct([dimension, ...usage.map((line) => line.dimension)]);
+  const filter = [dimension, status].filter(Boolean).join(', ');
+  const actions = (
+    <>
+      {dimensions.length > 0 && (
+        <DialogButton
+          dialog={<VoidRangeDialog customer={customer} dimensions={dimensions} {...rangeOf(period)} />}
+        >
+          Void usage
+        </DialogButton>
+      )}
+      <PeriodStepper period={period} now={now} />
+    </>
+  );
+  const showAll = filter && (
+    <a class="button" href={hrefWith({ dimension: undefined, status: undefined })}>
+      Only {filter} <X aria-hidden />
+      <span class="unseen">Show all</span>
+    </a>
+  );
+  return (
+    <>
+      <PageHeading
+        title={`Bill for ${periodText(period)}`}
+        parent={[customer, href('customer', { id: customer, period: monthOf(period) })]}
+        actions={actions}
+      />
+      <Card title={`What ${customer} pays`}>
+        <Loaded query={queries.revenue}>
+          {(rows) => (
+            <>
+              <RevenueStats rows={rows} />
+              <ContractCharges charges={rows.filter(({ kind }) => kind === 'contract')} />
+            </>
+          )}
+        </Loaded>
+      </Card>
+      <Card
+        title="What became of the usage"
+        hint="In event units, as your app sent them. Choose a figure to see its records."
+      >
+        <Loaded query={queries.usage}>{(lines) => <Outcomes lines={lines} />}</Loaded>
+      </Card>
+      <Card title="Records" hint="Each opens to its arithmetic and its events." actions={showAll}>
+        <Paged
+          query={queries.records}
+          empty="There are no such records. Usage gets one once its hour has closed, unless it is held."
+        >
+          {(found, hasMore) => {
+            const records = found.toSorted((a, b) => compare(timeOf(b), timeOf(a)));
+            return (
+              <>
+                <RecordTable records={records} />
+                <CsvButton
+                  what="the records"
+                  name={`records-${period}`}
+                  isPartial={hasMore}
+                  rows={() => records.flatMap(csvRows)}
+                />
+              </>
+            );
+          }}
+        </Paged>
+      </Card>
+    </>
+  );
+}
+
+function ContractCharges({ charges }: { charges: readonly RevenueView[] }): VNode | null {
+  if (charges.length === 0) return null;
+  return (
+    <Table
+      label="Contract charges"
+      rows={charges}
+      columns={[
+        { title: 'Contract charge due', cell: ({ day }) => dayText(day) },
+        { title: 'Product', cell: ({ product }) => product },
+        { title: 'Amount', kind: 'figure', cell: (charge) => <Worth worth={revenueOf([charge])} /> },
+      ]}
+    />
+  );
+}
+
+function csvRows(record: RecordView): CsvRow[] {
+  const { id, customer, accountId, product, dimension, status, reason, amount, quantity, worth } = record;
+  const row = {
+    record: id,
+    customer,
+    account_id: accountId,
+    product,
+    dimension,
+    hour: { value: timeOf(record) },
+    status,
+    reason,
+  };
+  return rowsByCurrency(
+    { ...row, event_units: { value: amount }, billed_units: { value: quantity ?? '' } },
+    { worth },
+  );
+}

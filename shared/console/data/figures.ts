@@ -1,0 +1,47 @@
+/** Exact sums of the API's decimals. */
+import type { Money, RevenueView } from '../../api/money.ts';
+import type { RecordView } from '../../api/records.ts';
+import { amountOf, total } from '../../base/amount.ts';
+import { addWorth, moneyOf } from '../../billing/metering/ledger/worth.ts';
+
+const PRICE_PLACES = 8;
+
+export function added(decimals: readonly string[]): string {
+  return moneyOf(total(decimals.map(amountOf)));
+}
+
+export function estimate(amount: string | null, currency: string | null): Money {
+  return { amount, currency, estimated: true };
+}
+
+/** One entry for each currency that has any, and one for what has no known price. */
+export function addedWorth(entries: readonly Money[]): Money[] {
+  return addWorth(entries.filter(({ amount }) => amount !== '0'));
+}
+
+export function revenueOf(rows: readonly RevenueView[], kind?: RevenueView['kind']): Money[] {
+  const wanted = rows.filter((row) => row.kind === (kind ?? row.kind));
+  return addedWorth(wanted.map(({ amount, currency }) => estimate(amount, currency)));
+}
+
+export function pendingOf(rows: readonly RevenueView[]): Money[] {
+  const usage = rows.filter(({ kind }) => kind === 'usage');
+  return addedWorth(usage.map(({ pending, currency }) => estimate(pending, currency)));
+}
+
+/** The AWS account stands for a buyer whom nobody has claimed. */
+export function buyerOf({ customer, accountId }: { customer: string | null; accountId: string }): string {
+  return customer ?? accountId;
+}
+
+/** The price that a record was valued at, which today's may differ from. Absent unless it gives the worth exactly. */
+export function unitPriceOf({
+  quantity,
+  worth,
+}: RecordView): { price: string; currency: string } | undefined {
+  const [{ amount = null, currency = null } = {}, ...others] = worth;
+  if (amount === null || currency === null || others.length > 0 || !quantity || quantity === '0')
+    return undefined;
+  const price = amountOf(amount).div(amountOf(quantity));
+  return price.equals(price.round(PRICE_PLACES)) ? { price: moneyOf(price), currency } : undefined;
+}

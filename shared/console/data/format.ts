@@ -1,0 +1,85 @@
+/** Figures and times as people read them. No figure is rounded, and every time is in UTC. */
+import type { Money } from '../../api/money.ts';
+import { isMonth, type Period } from './periods.ts';
+
+const LOCALE = 'en-US';
+/** Day before month, so that no reader can mistake one for the other. */
+const DATE_LOCALE = 'en-GB';
+const ALL_PLACES = 20;
+
+const NUMBER = new Intl.NumberFormat(LOCALE, { maximumFractionDigits: ALL_PLACES });
+const dates = (options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat =>
+  new Intl.DateTimeFormat(DATE_LOCALE, { ...options, timeZone: 'UTC' });
+const MONTH = dates({ month: 'long', year: 'numeric' });
+const MONTH_NAME = dates({ month: 'long' });
+const DAY = dates({ day: 'numeric', month: 'short', year: 'numeric' });
+
+/** Intl reads a string as an exact decimal. */
+export function numberText(decimal: string | number): string {
+  return NUMBER.format(decimal as Intl.StringNumericLiteral);
+}
+
+export function counted(count: string | number, noun: string): string {
+  return `${numberText(count)} ${noun}${String(count) === '1' ? '' : 's'}`;
+}
+
+export function placesOf(currency: string): number {
+  return (
+    new Intl.NumberFormat(LOCALE, { style: 'currency', currency }).resolvedOptions().maximumFractionDigits ??
+    2
+  );
+}
+
+export function amountText(amount: string, currency: string): string {
+  const format = new Intl.NumberFormat(LOCALE, {
+    style: 'currency',
+    currency,
+    maximumFractionDigits: ALL_PLACES,
+  });
+  return format.format(amount as Intl.StringNumericLiteral);
+}
+
+export function worthText(worth: readonly Money[]): string {
+  const texts = worth.map(({ amount, currency }) =>
+    amount === null || currency === null ? 'an unknown amount' : `~${amountText(amount, currency)}`,
+  );
+  return texts.join(' and ') || 'nothing';
+}
+
+/** For a chart's axis only. */
+export function roughText(value: number, currency?: string): string {
+  const style = currency ? 'currency' : 'decimal';
+  return new Intl.NumberFormat(LOCALE, {
+    style,
+    currency,
+    notation: 'compact',
+    maximumSignificantDigits: 3,
+  }).format(value);
+}
+
+export function dayText(time: string): string {
+  return DAY.format(Date.parse(time));
+}
+
+export function timeText(time: string): string {
+  return `${dayText(time)}, ${time.slice(11, 16)}`;
+}
+
+export function periodText(period: Period): string {
+  return isMonth(period) ? MONTH.format(Date.parse(period)) : dayText(period);
+}
+
+export function monthName(month: Period): string {
+  return MONTH_NAME.format(Date.parse(month));
+}
+
+/** `not_sealed` and `INCORRECT_METERING` become "Not sealed" and "Incorrect metering". */
+export function codeText(code: string): string {
+  return code.charAt(0).toUpperCase() + code.slice(1).toLowerCase().replace(/[_-]/g, ' ');
+}
+
+export function tagsText(tags: Readonly<Record<string, string>>): string {
+  return Object.entries(tags)
+    .map(([key, value]) => `${key}=${value}`)
+    .join(', ');
+}

@@ -1,0 +1,186 @@
+import { parse } from 'csv-parse/sync';
+import { describe, expect, it } from 'vitest';
+import { whole } from '../../shared/console/data/api.ts';
+import { csvOf, rowsByCurrency } from '../../shared/console/data/csv.ts';
+import { estimate, revenueOf, unitPriceOf } from '../../shared/console/data/figures.ts';
+import { numberText, worthText } from '../../shared/console/data/format.ts';
+import { offerDocument } from '../../shared/console/data/offer.ts';
+import { compareMonths, overviewQueries } from '../../shared/console/data/overview.ts';
+import { isPeriod, rangeOf, shifted } from '../../shared/console/data/periods.ts';
+import { amountFault, proposedAmount } from '../../shared/console/data/refund.ts';
+import { searchQuery } from '../../shared/console/data/search.ts';
+import { usageByTag } from '../../shared/console/data/usage.ts';
+import { privateOfferSchema } from '../../shared/publishing/targets/catalog/private-offer/schema.ts';
+import { ApiError } from '../../shared/sdk/client/errors.ts';
+
+describe("the console's figures", () => {
+  it('are exact, with each currency apart and an unknown price as unknown', () => {
+    const rows = [
+      ['0.1', 'USD'],
+      ['9007199254740993.2', 'USD'],
+      ['0.00000001', 'EUR'],
+      ['1200', 'JPY'],
+      [null, null],
+    ].map(([amount, currency]) => ({ kind: 'usage', amount, currency }));
+    expect(worthText(revenueOf(rows))).toBe(
+      '~$9,007,199,254,740,993.30 and ~€0.00000001 and ~¥1,200 and an unknown amount',
+    );
+    expect(numberText('12345678901234567890.000001')).toBe('12,345,678,901,234,567,890.000001');
+  });
+
+  it('give a unit price only where it makes the worth exactly', () => {
+    const priceOf = (quantity, ...worth) => unitPriceOf({ quantity, worth })?.price;
+    expect(priceOf('3', estimate('0.3', 'USD'))).toBe('0.1');
+    expect(priceOf('3', estimate('1', 'USD'))).toBeUndefined();
+    expect(priceOf('3', estimate(null, null))).toBeUndefined();
+    expect(priceOf('0', estimate('0', 'USD'))).toBeUndefined();
+  });
+
+  it('compare the days that are complete in both months, in one currency', () => {
+    const day = (date, usage, more) => ({
+      day: date,
+      currency: 'USD',
+      usage,
+      contracts: '0',
+      pending: '0',
+      ...more,
+    });
+    const days = [
+      day('2027-02-01', '10'),
+      day('2027-02-28', '0.1', { contracts: '0.2', pending: '1' }),
+      day('2027-03-01', '999', { currency: 'EUR' }),
+      day('2027-03-02', '15', { pending: '2' }),
+      day('2027-03-03', '4'),
+    ];
+    const on = (date) => compareMonths({ month: '2027-03', days }, 'USD', `${date}T09:00:00Z`);
+    const third = on('2027-03-03');
+    expect(third).toMatchObject({
+      thisMonth: '19',
+      lastMonth: '10.3',
+      pending: '3',
+      change: { percent: 50, days: 2 },
+    });
+    expect(third.days.map(({ current }) => current?.runningTotal).slice(0, 4)).toEqual([
+      '0',
+      '15',
+      '19',
+      undefined,
+    ]);
+    expect(on('2027-03-31').change.days).toBe(28);
+    expect(on('2027-03-31').days.at(-1)).toMatchObject({ number: 31, previous: null });
+    expect(
+      compareMonths({ month: '2027-03', days: days.slice(0, 2) }, 'USD', '2027-03-01T09:00:00Z').change,
+    ).toBeNull();
+  });
+
+  it("split billed usage by a tag's largest values, and lose none of it", () => {
+    const tags = [1, 2, 3, 4, 5, 6].map((size) => ({
+      key: 'team',
+      value: `t${size}`,
+      quantity: String(size),
+    }));
+    const lines = [
+      {
+        start: '2026-12-01T00:00:00Z',
+        billed: '22',
+        tags: [...tags, { key: 'team', value: null, quantity: '1' }],
+      },
+      { start: '2026-12-02T00:00:00Z', billed: '7', tags: [] },
+    ];
+    const series = usageByTag(lines, ['2026-12-01', '2026-12-02'], 'team');
+    expect(series.map(({ total }) => total)).toEqual(['6', '5', '4', '3', '2', '9']);
+    expect(series.at(-1)).toMatchObject({ label: 'Untagged and others', values: ['2', '7'] });
+  });
+
+  it('propose the credit as a refund, and refuse what an invoice cannot pay', () => {
+    const invoice = { currency: 'USD', refundable: '20' };
+    const proposed = (amount, currency) => proposedAmount({ credit: [estimate(amount, currency)] }, invoice);
+    expect([proposed('12.346', 'USD'), proposed('25', 'USD'), proposed('5', 'EUR')]).toEqual([
+      '12.35',
+      '20',
+      '',
+    ]);
+    expect(['20', '0.01', '1.500'].map((text) => amountFault(text, invoice, '100'))).toEqual([
+      undefined,
+      undefined,
+      undefined,
+    ]);
+    for (const text of ['', '0', '-1', '1,5', '1e1', '1.001', '20.01'])
+      expect(amountFault(text, invoice, '100'), text).toBeTruthy();
+    expect(amountFault('1.5', { ...invoice, currency: 'JPY' }, '100')).toContain('0 decimal places');
+    expect(amountFault('11', invoice, '10')).toContain('refunds.maxAmount');
+  });
+});
+
+it("keeps users' text as text in a CSV file, and gives each currency a row", () => {
+  const figures = { usage: [estimate('-1.5', 'USD'), estimate(null, null)], pending: [estimate('2', 'EUR')] };
+  const csv = csvOf(rowsByCurrency({ customer: '=SUM(A1);@x', account_id: '012345678901' }, figures));
+  const row = ["'=SUM(A1);'@x", "'012345678901"];
+  expect(parse(csv, { bom: true })).toEqual([
+    ['customer', 'account_id', 'currency', 'estimated_usage', 'estimated_pending'],
+    [...row, 'USD', '-1.5', '0'],
+    [...row, 'unknown', 'unknown', '0'],
+    [...row, 'EUR', '0', '2'],
+  ]);
+});
+
+it('reads months and days in UTC', () => {
+  expect(rangeOf('2026-12')).toEqual({ from: '2026-12-01T00:00:00Z', to: '2027-01-01T00:00:00Z' });
+  expect([shifted('2027-01', -1), shifted('2028-02-28', 1)]).toEqual(['2026-12', '2028-02-29']);
+  expect(['2026-13', '2027-02-29', '2026', ''].filter(isPeriod)).toEqual([]);
+});
+
+it('makes an offer of a form, without what was left empty', () => {
+  const document = offerDocument({
+    name: ' Globex ',
+    product: 'suite',
+    buyers: '2222-3333-4444, 012345678901',
+    expires: '2027-01-31',
+    starts: '',
+    months: '24',
+    discount: '',
+    currency: 'USD',
+    usage: [{ dimension: 'seats', price: '0.00000001' }],
+    contract: [{ dimension: 'seat_pack', quantity: '50', price: '' }],
+    instalments: [{ date: '2027-02-01', amount: '4000' }],
+  });
+  expect(privateOfferSchema.parse(document)).toEqual({
+    kind: 'PrivateOffer',
+    name: 'Globex',
+    product: 'suite',
+    buyers: ['222233334444', '012345678901'],
+    expires: '2027-01-31',
+    duration: 'P24M',
+    usage: { seats: '0.00000001' },
+    contract: { quantities: { seat_pack: 50 } },
+    instalments: [{ date: '2027-02-01', amount: '4000' }],
+  });
+});
+
+describe("the console's loading", () => {
+  const failing = (status, code) => ({ call: () => Promise.reject(new ApiError(status, code, code)) });
+
+  it('gives no sum of a list that it could not read to the end', async () => {
+    const endless = { call: async () => ({ items: [{}], cursor: 'more' }) };
+    await expect(whole(endless, 'listRevenue', {}).queryFn()).rejects.toThrow(
+      'more here than the console reads',
+    );
+  });
+
+  it('does not take a failure for an empty answer', async () => {
+    await expect(searchQuery(failing(403, 'forbidden'), 'acme').queryFn()).rejects.toThrow('forbidden');
+    await expect(overviewQueries(failing(503, 'unavailable')).failedPublications.queryFn()).rejects.toThrow();
+    expect(await overviewQueries(failing(404, 'route_not_found')).failedPublications.queryFn()).toEqual([]);
+  });
+
+  it('drops a failed publication once a later one has succeeded with its entity', async () => {
+    const items = [
+      ['new', 'failed', 'a'],
+      ['mend', 'succeeded', 'a'],
+      ['old', 'failed', 'a'],
+      ['other', 'failed', 'b'],
+    ].map(([id, status, entity]) => ({ id, status, entities: [{ id: entity }] }));
+    const failed = await overviewQueries({ call: async () => ({ items }) }).failedPublications.queryFn();
+    expect(failed.map(({ id }) => id)).toEqual(['new', 'other']);
+  });
+});
