@@ -1,15 +1,16 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { consoleAssets } from '../../shared/console/assets.ts';
 
 export interface PageAsset {
   contentType: string;
-  body: string;
+  body: string | Buffer;
 }
 
 const HERE = import.meta.dirname;
 const IS_PACKAGED = import.meta.filename.endsWith('.js');
 
-/** The sandbox's page, by URL path. The package ships its script ready built. */
+/** The sandbox's page and the console within it, by URL path. The package ships its script ready built. */
 export async function pageAssets(): Promise<Map<string, PageAsset>> {
   const read = (name: string): Promise<string> => readFile(join(HERE, name), 'utf8');
   const [html, css, script] = await Promise.all([
@@ -17,10 +18,11 @@ export async function pageAssets(): Promise<Map<string, PageAsset>> {
     read('page.css'),
     IS_PACKAGED ? read('page.js') : buildPageScript(HERE),
   ]);
-  return new Map([
+  return new Map<string, PageAsset>([
     ['/', { contentType: 'text/html; charset=utf-8', body: html }],
     ['/sandbox/page.css', { contentType: 'text/css; charset=utf-8', body: css }],
     ['/sandbox/page.js', { contentType: 'text/javascript; charset=utf-8', body: script }],
+    ...[...consoleAssets()].map(([name, asset]) => [`/sandbox/console/${name}`, asset] as const),
   ]);
 }
 

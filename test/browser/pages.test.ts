@@ -72,6 +72,8 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
         row.split('\t'),
       );
 
+    await page.getByText('Nobody has subscribed yet.').waitFor();
+    await expectAccessible(page, 'sandbox-empty');
     await page.locator('#product').selectOption({ label: 'form' });
     await page.getByLabel("Buyer's AWS account").fill('222233334444');
     await press('Buy', 'Account 222233334444 bought form');
@@ -98,9 +100,8 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     await press('Send usage', 'Accepted 5000 requests');
     await press('2 hours', 'The clock moved on');
 
-    expect(await rowsOf('Table of usage')).toEqual([
-      ['tenant-1', 'requests', '5000', '5000', '0', '0', '0', '0'],
-    ]);
+    const customer = page.getByRole('region', { name: 'Customers' }).getByRole('row', { name: 'tenant-1' });
+    await customer.filter({ hasText: '~$0.05' }).waitFor();
     expect(await rowsOf('Table of records')).toEqual([
       ['2026-12-18 10:00', '222233334444', 'form', 'requests', '5', 'team=search: 5'],
     ]);
@@ -109,6 +110,8 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
       { contact: { name: 'Test Buyer', company: 'Example & Co', email: 'buyer@example.com' } },
     ]);
     await expectAccessible(page, 'sandbox');
+    await customer.getByRole('link', { name: '~$0.05' }).click();
+    await page.getByRole('row', { name: 'requests form 5,000 5,000' }).waitFor();
   });
 
   it('the landing page points to AWS Marketplace', async () => {

@@ -19,15 +19,10 @@ export interface Purchase {
 
 export interface Subscription {
   id: string;
-  product: string;
   customer?: string;
   accountId?: string;
   status: string;
-  freeTrial?: boolean;
 }
-
-export type Outcome = 'accepted' | 'billed' | 'pending' | 'covered' | 'unconfirmed' | 'unbillable';
-export type Summary = Record<Outcome | 'subscription' | 'dimension', string>;
 
 export interface BillLine {
   product: string;

@@ -65,7 +65,7 @@ export function showTable<Row>(
   if (!changed(id, [texts, rows.length])) return;
 
   const cells = (tag: 'th' | 'td', row: string[]): HTMLElement[] =>
-    row.map((text, index): HTMLElement => element(tag, text, columns[index]?.number ? 'number' : ''));
+    row.map((text, index): HTMLElement => element(tag, text, columns[index]?.number ? 'figure' : ''));
   const table = document.createElement('table');
   table
     .createTHead()
@@ -84,7 +84,7 @@ export function showTable<Row>(
   scroller.tabIndex = 0;
   scroller.ariaLabel = label;
   scroller.append(table);
-  const more = rows.length > MAX_ROWS ? [element('p', `Showing ${MAX_ROWS} of ${rows.length}.`, 'hint')] : [];
+  const more = rows.length > MAX_ROWS ? [element('p', `Showing ${MAX_ROWS} of ${rows.length}.`, 'soft')] : [];
   byId(id, HTMLElement).replaceChildren(scroller, ...more);
 }
 

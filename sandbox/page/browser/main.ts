@@ -21,6 +21,8 @@ function enqueue(key: unknown, work: () => Promise<void>): void {
 }
 
 async function refresh(): Promise<void> {
+  // The console listens for this.
+  dispatchEvent(new Event('stallkeeper:changed'));
   const [faults] = await Promise.all([
     get<Record<string, unknown>>('/sandbox/faults'),
     showClock(),

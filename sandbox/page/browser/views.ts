@@ -1,18 +1,14 @@
-/** What the page shows of the sandbox's state. */
+/** What the page shows of the simulated AWS. The seller's side is the console's. */
 import {
   type Bill,
   type BillItem,
   type BillLine,
   get,
   list,
-  type Outcome,
   type OutgoingEvent,
   type Subscription,
-  type Summary,
 } from './api.ts';
 import { byId, type Column, input, messageOf, showNote, showTable } from './dom.ts';
-
-const OUTCOMES: Outcome[] = ['accepted', 'billed', 'pending', 'covered', 'unconfirmed', 'unbillable'];
 
 export function faultBoxes(): HTMLInputElement[] {
   return [...byId('faults', HTMLElement).querySelectorAll('input')];
@@ -32,50 +28,13 @@ export function showFault(box: HTMLInputElement, setting: unknown): void {
 
 /** A table that cannot be loaded says why, and spares the others. */
 export async function showTables(): Promise<void> {
-  const subscriptions = list<Subscription>('/v1/subscriptions');
-  const loads = {
-    subscriptions: subscriptions.then(showSubscriptions),
-    summary: showSummary(subscriptions.catch((): Subscription[] => [])),
-    totals: showBill(),
-    events: showEvents(),
-  };
+  const loads = { totals: showBill(), events: showEvents() };
   await Promise.all(
     Object.entries(loads).map(
       ([id, load]): Promise<void> =>
         load.catch((error: unknown): void => showNote(id, messageOf(error), true)),
     ),
   );
-}
-
-function showSubscriptions(subscriptions: Subscription[]): void {
-  const columns: Column<Subscription>[] = [
-    { title: 'Customer', text: ({ customer }): string => customer ?? 'Not claimed' },
-    { title: 'AWS account', text: ({ accountId }): string => accountId ?? '' },
-    { title: 'Product', text: ({ product }): string => product },
-    {
-      title: 'Status',
-      text: ({ status, freeTrial }): string => (freeTrial ? `${status}, free trial` : status),
-    },
-    { title: 'Id', text: ({ id }): string => id },
-  ];
-  showTable('subscriptions', 'Table of subscriptions', columns, subscriptions, 'Nobody has subscribed yet.');
-}
-
-async function showSummary(loading: Promise<Subscription[]>): Promise<void> {
-  const [rows, subscriptions] = await Promise.all([list<Summary>('/v1/usage/summary'), loading]);
-  const names = new Map(subscriptions.map((one): [string, string] => [one.id, buyerOf(one)]));
-  const columns: Column<Summary>[] = [
-    { title: 'Customer', text: ({ subscription }): string => names.get(subscription) ?? subscription },
-    { title: 'Dimension', text: ({ dimension }): string => dimension },
-    ...OUTCOMES.map(
-      (outcome): Column<Summary> => ({
-        title: outcome.charAt(0).toUpperCase() + outcome.slice(1),
-        text: (row): string => row[outcome],
-        number: true,
-      }),
-    ),
-  ];
-  showTable('summary', 'Table of usage', columns, rows, 'No usage yet.');
 }
 
 async function showBill(): Promise<void> {
