@@ -25,7 +25,7 @@ it('every command and flag that the manual shows exists', async () => {
     const help = (await cli([...words, '--help'])).stdout;
     if (!help.startsWith(`Usage: stallkeeper ${words[0]}`)) unknown.push(command);
     // Such as `records`, which stands for `records list`.
-    const listing = help.includes('\n  list ') ? (await cli([...words, 'list', '--help'])).stdout : '';
+    const listing = /^ {2}(show\|)?list /m.test(help) ? (await cli([...words, 'list', '--help'])).stdout : '';
     const known = `${help}${listing}`.match(/--[a-z-]+/g);
     unknown.push(...flags.filter((flag) => !known.includes(flag)).map((flag) => `${command} ${flag}`));
   }
