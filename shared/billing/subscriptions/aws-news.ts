@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
-import { describeIssues, expected, patterned } from '../../base/input/schema.ts';
+import { expected, patterned } from '../../base/input/schema.ts';
 import { secondOf } from '../../base/time.ts';
 import type { AgreementFact, PurchaseFact } from './account.ts';
+import { read, awsTime as time, withoutRole } from './aws-message.ts';
 
 /** What a message from AWS says, in the project's own terms. */
 export type News =
@@ -52,10 +53,6 @@ const SNS_KINDS = new Map<string, PurchaseFact['kind']>([
 
 const text = z.string(expected('text'));
 const maybeText = z.nullish(text);
-const time = z.pipe(
-  text.check(z.refine((value) => !Number.isNaN(Date.parse(value)), expected('a time'))),
-  z.transform(Date.parse),
-);
 const acceptor = z.object({ accountId: patterned(/^\d{12}$/, 'an AWS account id') }, expected('an object'));
 
 const envelope = z.object({ 'detail-type': text }, expected('an EventBridge event or an SNS notification'));
@@ -99,7 +96,7 @@ export function readNews(message: unknown): News {
   if (typeof message === 'object' && message !== null && 'TopicArn' in message)
     return readNotification(message);
   const type = read(envelope, message)['detail-type'];
-  const name = type.replace(/ - (Proposer|Manufacturer)$/, '');
+  const name = withoutRole(type);
   const licenseKind = LICENSE_KINDS.get(name);
   if (licenseKind) return readLicenseEvent(licenseKind, message);
   const agreementKind = AGREEMENT_KINDS.get(name);
@@ -170,10 +167,4 @@ function readNotification(message: unknown): News {
 
 function saysTrial(holder: Record<string, unknown> | null | undefined): boolean {
   return String(holder?.isFreeTrialTermPresent) === 'true';
-}
-
-function read<Schema extends z.ZodMiniType>(schema: Schema, value: unknown): z.output<Schema> {
-  const parsed = schema.safeParse(value);
-  if (parsed.success) return parsed.data;
-  throw new Error(`A message from AWS cannot be read: ${describeIssues(parsed.error, 'It').join(' ')}`);
 }

@@ -6,8 +6,9 @@ import type {
   SecurityReportEventDetail,
 } from '../../api/events.ts';
 import { digest } from '../../base/digest.ts';
-import { describeIssues, expected } from '../../base/input/schema.ts';
+import { expected } from '../../base/input/schema.ts';
 import { isoTime } from '../../base/time.ts';
+import { awsTime, read, withoutRole } from './aws-message.ts';
 
 export const SELLER_ACCOUNT_EVENTS = ['Disbursement Paused', 'Products Security Report Created'] as const;
 const [DISBURSEMENT_PAUSED, SECURITY_REPORT] = SELLER_ACCOUNT_EVENTS;
@@ -27,12 +28,7 @@ export type SellerEvent =
 const ifThere = <T>(schema: z.ZodMiniType<T>): z.ZodMiniType<T | undefined> =>
   z.catch(z.optional(schema), undefined);
 
-const time = z.pipe(
-  z
-    .string(expected('a time'))
-    .check(z.refine((value) => !Number.isNaN(Date.parse(value)), expected('a time'))),
-  z.transform((value) => isoTime(Date.parse(value))),
-);
+const time = z.pipe(awsTime, z.transform(isoTime));
 const text = ifThere(z.string());
 const count = ifThere(z.number());
 const flag = ifThere(z.boolean());
@@ -75,7 +71,7 @@ export function readSellerEvent(message: unknown): SellerEvent | undefined {
   const type = envelope.safeParse(message).data?.['detail-type'] ?? '';
   if (type === DISBURSEMENT_PAUSED) return readDisbursement(message);
   if (type === SECURITY_REPORT) return readSecurityReport(message);
-  const stage = RENEWAL_STAGES.get(type.replace(/ - (Proposer|Manufacturer)$/, ''));
+  const stage = RENEWAL_STAGES.get(withoutRole(type));
   return stage && readRenewal(stage, message);
 }
 
@@ -121,10 +117,4 @@ function readSecurityReport(message: unknown): SellerEvent {
 
 function eventId(...parts: unknown[]): string {
   return `evt_${digest(parts, 24)}`;
-}
-
-function read<T>(schema: z.ZodMiniType<T>, message: unknown): T {
-  const parsed = schema.safeParse(message);
-  if (parsed.success) return parsed.data;
-  throw new Error(`A message from AWS cannot be read: ${describeIssues(parsed.error, 'It').join(' ')}`);
 }
