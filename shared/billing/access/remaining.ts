@@ -48,8 +48,7 @@ function leftOfSum(
   granted: Amount,
 ): Amount {
   const counters = countersAt(days.openingOf(dayOf(calendar.now) + DAY), calendar.now);
-  const contractOnly = { ...rules, included: undefined };
-  return shareOutSum(counters, placement, dimension, contractOnly, granted).entitled ?? ZERO;
+  return shareOutSum(counters, placement, dimension, rules, granted).entitled ?? ZERO;
 }
 
 function levelOf({ days, calendar }: Ledger, { stretch }: Placement, dimension: string): Amount {

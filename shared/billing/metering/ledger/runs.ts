@@ -1,4 +1,4 @@
-import { groupBy, sameData } from '../../../base/collections.ts';
+import { distinct, groupBy, sameData } from '../../../base/collections.ts';
 import type { Rules, Total } from '../owed/usage.ts';
 
 /** It bounds the size of an hour's totals. The events after that many changes are added up by their rules alone. */
@@ -14,11 +14,16 @@ export interface RuledEvent {
 
 /** The dimensions whose events under different rules are mixed in time, as when late ones follow a change of settings. */
 export function mixedDimensions(totals: readonly Total[]): string[] {
-  const overlap = (a: Total, b: Total): boolean =>
-    a.first <= b.last && b.first <= a.last && !sameData(a.rules, b.rules);
-  return [...groupBy(totals, ({ dimension }) => dimension)]
-    .filter(([, own]) => own.some((a) => own.some((b) => overlap(a, b))))
-    .map(([dimension]) => dimension);
+  const spans = [
+    ...groupBy(totals, ({ dimension, rules }) => JSON.stringify([dimension, rules])).values(),
+  ].map((alike) => ({
+    dimension: alike[0].dimension,
+    first: Math.min(...alike.map(({ first }) => first)),
+    last: Math.max(...alike.map(({ last }) => last)),
+  }));
+  const isMixed = (a: (typeof spans)[number]): boolean =>
+    spans.some((b) => b !== a && b.dimension === a.dimension && a.first <= b.last && b.first <= a.last);
+  return distinct(spans.filter(isMixed).map(({ dimension }) => dimension));
 }
 
 /**

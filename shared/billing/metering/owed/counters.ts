@@ -1,4 +1,4 @@
-import type { Amount } from '../../../base/amount.ts';
+import { type Amount, ZERO } from '../../../base/amount.ts';
 import type { Report, Rules } from './usage.ts';
 
 /** A period's highest value, and what is left of it after each kind of cover in turn. */
@@ -33,6 +33,17 @@ export interface Level extends Report {
 }
 
 export const NO_COUNTERS: Counters = { used: {}, peaks: {}, levels: {}, highs: {} };
+
+export function usedOf({ used }: Counters, name: string): Amount {
+  return used[name]?.amount ?? ZERO;
+}
+
+/** Adds to a count, and gives what it has come to. */
+export function use(counters: Counters, name: string, added: Amount, expiresAt?: number): Amount {
+  const amount = usedOf(counters, name).add(added);
+  counters.used[name] = { amount, expiresAt };
+  return amount;
+}
 
 /** A copy that holds only what still matters at that time. */
 export function countersAt({ used, peaks, levels, highs }: Counters, time: number): Counters {

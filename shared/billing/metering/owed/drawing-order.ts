@@ -3,15 +3,13 @@ import type { Placed } from './levels.ts';
 import { allowancesFor } from './stretches.ts';
 
 /**
- * The order in which an hour's totals draw on their allowances. Dimensions that share an entitlement draw by their
- * keys, and each in the order of time. Where the entitlement changes within the hour, all usage before the change
- * draws first.
+ * The order in which an hour's totals, given in order of time, draw on contracts. Dimensions that share an entitlement
+ * draw by their keys. Where the entitlement changes within the hour, all usage before the change draws first.
  */
-export function inOrderOfDrawing<Each extends Placed>(totals: readonly Each[]): Each[] {
-  const inTime = inOrderOfTime(totals);
+export function inOrderOfCover<Each extends Placed>(inTime: readonly Each[]): Each[] {
   const isShared = ({ total: { rules } }: Placed): boolean =>
     rules.aggregate === 'sum' && rules.overageOf !== undefined;
-  const isMonthly = totals.some(({ total }) => total.rules.overagePeriod === 'month');
+  const isMonthly = inTime.some(({ total }) => total.rules.overagePeriod === 'month');
   const sharing = groupBy(
     inTime.filter(isShared),
     ({ stretch, total }) => `${stretch.tenure.chain} ${total.rules.overageOf}`,
@@ -25,7 +23,7 @@ export function inOrderOfDrawing<Each extends Placed>(totals: readonly Each[]): 
 }
 
 /** Late usage draws after punctual usage of the same rules. Under other rules it keeps its place in time. */
-function inOrderOfTime<Each extends Placed>(totals: readonly Each[]): Each[] {
+export function inOrderOfTime<Each extends Placed>(totals: readonly Each[]): Each[] {
   const startOf = ({ stretch }: Placed): number => Math.max(stretch.from, stretch.tenure.from);
   return [...groupBy(totals, ({ stretch }) => stretch).values()]
     .flatMap((some) => [

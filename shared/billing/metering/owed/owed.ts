@@ -3,13 +3,13 @@ import { type Amount, above, amountOf, isPositive, larger, ZERO } from '../../..
 import { groupBy } from '../../../base/collections.ts';
 import { DAY, dayOf, HOUR, hourOf } from '../../../base/time.ts';
 import { type Counters, countersAt } from './counters.ts';
-import { inOrderOfDrawing } from './drawing-order.ts';
+import { inOrderOfCover, inOrderOfTime } from './drawing-order.ts';
 import type { History, Placement } from './history.ts';
 import { type LevelSettings, type Placed, standingLevels } from './levels.ts';
 import { countKeys, peakSoFar, shareOutPeak } from './peaks.ts';
 import { addShares, type Shares } from './shares.ts';
 import { noteHigh, usualHigh } from './spikes.ts';
-import { shareOutSum } from './sums.ts';
+import { drawIncluded, shareOutSum } from './sums.ts';
 import { type HourRef, type HourUsage, hourKeyOf, type Rules } from './usage.ts';
 
 /** Names the usage of one dimension in one hour of one subscription. */
@@ -100,12 +100,15 @@ export function* owedByDay(question: Question): Generator<OwedDay> {
 
 function chargesOfHour(counters: Counters, totals: Sourced[], { isHeld }: Question): Charge[] {
   const charges = new Map<string, { charge: Charge; high: Amount; customer: string }>();
-  for (const placed of inOrderOfDrawing(totals)) {
+  const inTime = inOrderOfTime(totals.map(withoutTermsIfOutside));
+  // A free tier belongs to its dimension, whichever entitlement the events name, so it is drawn on first.
+  const included = new Map(inTime.map((placed) => [placed, drawIncluded(counters, placed)]));
+  for (const placed of inOrderOfCover(inTime)) {
     const { total, stretch, hour, source } = placed;
     const ref = chargeRefOf(placed, total.dimension, total.rules);
     const customer = `${stretch.tenure.chain} ${total.dimension}`;
     const { charge: before, high = ZERO } = charges.get(chargeKeyOf(ref)) ?? {};
-    const { shares, value } = shareOut(counters, placed);
+    const { shares, value } = shareOut(counters, placed, included.get(placed));
     const isPeak = value !== undefined && isPositive(larger(shares.accepted ?? ZERO, shares.owed ?? ZERO));
     const charge: Charge = {
       ...ref,
@@ -130,12 +133,11 @@ function chargesOfHour(counters: Counters, totals: Sourced[], { isHeld }: Questi
 }
 
 /** `value` is what a peak, a level or a count has reached, in billed units. */
-function shareOut(counters: Counters, given: Placed): { shares: Shares; value?: Amount } {
-  const placed = given.stretch.phase === 'outside' ? withoutTerms(given) : given;
+function shareOut(counters: Counters, placed: Placed, included = ZERO): { shares: Shares; value?: Amount } {
   const { dimension, rules, quantity, voided: voidedQuantity = '0' } = placed.total;
   const [amount, voided] = [amountOf(quantity).div(rules.per), amountOf(voidedQuantity).div(rules.per)];
   if (rules.aggregate === 'sum')
-    return { shares: { ...shareOutSum(counters, placed, dimension, rules, amount), voided } };
+    return { shares: { ...shareOutSum(counters, placed, dimension, rules, amount, included), voided } };
 
   const isCount = rules.aggregate === 'unique';
   // A count is set against the entitlement at each report, and a voided one is none.
@@ -152,9 +154,11 @@ function shareOut(counters: Counters, given: Placed): { shares: Shares; value?: 
 }
 
 /** Usage that can never be billed draws on no allowance, and no agreement's prices concern it. */
-function withoutTerms({ stretch, hour, total }: Placed): Placed {
+function withoutTermsIfOutside(placed: Sourced): Sourced {
+  const { stretch, total } = placed;
+  if (stretch.phase !== 'outside') return placed;
   const rules = { ...total.rules, included: undefined, overageOf: undefined };
-  return { stretch: { ...stretch, terms: undefined }, hour, total: { ...total, rules } };
+  return { ...placed, stretch: { ...stretch, terms: undefined }, total: { ...total, rules } };
 }
 
 function withShortSources(charge: Charge): Charge {

@@ -1,5 +1,5 @@
 import { type Amount, above, amountOf, larger, total, ZERO } from '../../../base/amount.ts';
-import type { Counters, Peak } from './counters.ts';
+import { type Counters, type Peak, use } from './counters.ts';
 import type { Placement } from './history.ts';
 import type { Shares } from './shares.ts';
 import { allowancesFor, isPriced } from './stretches.ts';
@@ -81,14 +81,16 @@ export function keySetNameOf(placement: Placement, dimension: string, rules: Rul
 
 /** The period's distinct keys, once these new ones are among them. */
 export function countKeys(
-  { used }: Counters,
+  counters: Counters,
   placement: Placement,
   dimension: string,
   rules: Rules,
   added: Amount,
 ): Amount {
-  const name = keySetNameOf(placement, dimension, rules);
-  const amount = added.add(used[name]?.amount ?? ZERO);
-  used[name] = { amount, expiresAt: periodOf(rules, placement.hour).until };
-  return amount;
+  return use(
+    counters,
+    keySetNameOf(placement, dimension, rules),
+    added,
+    periodOf(rules, placement.hour).until,
+  );
 }

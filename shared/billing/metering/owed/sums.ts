@@ -1,48 +1,52 @@
 import { type Amount, above, amountOf, smaller, ZERO } from '../../../base/amount.ts';
 import { addMonths, DAY, monthOf } from '../../../base/time.ts';
-import type { Counters } from './counters.ts';
+import { type Counters, use, usedOf } from './counters.ts';
 import type { Placement } from './history.ts';
+import type { Placed } from './levels.ts';
 import type { Shares } from './shares.ts';
 import { allowancesFor, isPriced } from './stretches.ts';
 import type { Rules } from './usage.ts';
 
 const LONGEST_MONTH = 32 * DAY;
 
-/** Draws a sum on what is free, then on each contract in turn. The rest is owed. */
+/** Draws a sum on its month's free tier, and gives the part that is free. */
+export function drawIncluded(counters: Counters, { stretch, hour, total }: Placed): Amount {
+  const { dimension, rules, quantity } = total;
+  if (rules.aggregate !== 'sum' || !rules.included || stretch.trial) return ZERO;
+  const month = monthOf(hour);
+  const name = `included ${stretch.tenure.chain} ${dimension} ${month}`;
+  const available = above(amountOf(rules.included), usedOf(counters, name));
+  const included = smaller(amountOf(quantity).div(rules.per), available);
+  use(counters, name, included, addMonths(month, 1));
+  return included;
+}
+
+/** Draws what is not free of a sum on each contract in turn. The rest is owed. */
 export function shareOutSum(
-  { used }: Counters,
-  { stretch, hour }: Placement,
+  counters: Counters,
+  { stretch }: Placement,
   dimension: string,
   rules: Rules,
   accepted: Amount,
+  included = ZERO,
 ): Shares {
   if (stretch.trial) return { accepted, trial: accepted };
-  let left = accepted;
-  const usedOf = (name: string): Amount => used[name]?.amount ?? ZERO;
-  const draw = (available: Amount, ...counts: [name: string, expiresAt?: number][]): Amount => {
-    const drawn = smaller(left, available);
-    for (const [name, expiresAt] of counts) used[name] = { amount: usedOf(name).add(drawn), expiresAt };
-    left = left.sub(drawn);
-    return drawn;
-  };
-
-  const month = monthOf(hour);
-  const free = `included ${stretch.tenure.chain} ${dimension} ${month}`;
-  const included = rules.included
-    ? draw(above(amountOf(rules.included), usedOf(free)), [free, addMonths(month, 1)])
-    : ZERO;
+  const beyondIncluded = accepted.sub(included);
   const allowances = allowancesFor(stretch, rules);
-  if (!allowances) return { accepted, included, unknown: left };
+  if (!allowances) return { accepted, included, unknown: beyondIncluded };
 
-  const beyondIncluded = left;
+  let left = beyondIncluded;
   for (const { contract, name, amount, monthFrom, usedBefore } of allowances) {
-    // Both are counted, since the dimensions that share an entitlement need not agree on how long it lasts.
     const [ofTerm, ofMonth] = [`${contract} ${name}`, `${contract} ${name} ${monthFrom}`];
     const gone =
       rules.overagePeriod === 'month'
-        ? usedOf(ofMonth).add(usedBefore?.month ?? ZERO)
-        : usedOf(ofTerm).add(usedBefore?.term ?? ZERO);
-    draw(above(amount, gone), [ofTerm], [ofMonth, monthFrom + LONGEST_MONTH]);
+        ? usedOf(counters, ofMonth).add(usedBefore?.month ?? ZERO)
+        : usedOf(counters, ofTerm).add(usedBefore?.term ?? ZERO);
+    const drawn = smaller(left, above(amount, gone));
+    // Both are counted, since the dimensions that share an entitlement need not agree on how long it lasts.
+    use(counters, ofTerm, drawn);
+    use(counters, ofMonth, drawn, monthFrom + LONGEST_MONTH);
+    left = left.sub(drawn);
   }
   return {
     accepted,
