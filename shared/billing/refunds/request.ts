@@ -77,9 +77,10 @@ export async function requestRefund(
 
 export async function takeCredit(ports: BillingPorts, refund: Refund): Promise<void> {
   if (!refund.usesCredit) return;
-  const { id, subscriptionId, amount, currency, requested, month } = refund;
+  const { id, subscriptionId, amount, currency, requested, agreementId, month } = refund;
   const until = Math.min(requested.at, month ? addMonths(Date.parse(month), 1) : Infinity);
   const repayment = {
+    invoice: { agreementId, month },
     unspent: amountOf(amount),
     currency,
     until,

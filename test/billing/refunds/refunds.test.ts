@@ -57,6 +57,27 @@ describe('a refund', () => {
     expect(await figures(backend)).toMatchObject({ credit: '40', refunded: '20' });
   });
 
+  it('pays off the credit of its own invoice before an older one', async () => {
+    const order = { prices: { storage_gb: '1' } };
+    const { backend, purchase } = await withTenant({}, { shared: { refunds: { maxAmount: 50 } }, order });
+    await backend.usage({ id: 'cheap', quantity: 60 });
+    await settle(backend);
+    const { agreementId } = backend.marketplace.renew(purchase.agreementId, {
+      sameLicense: true,
+      prices: { storage_gb: '3' },
+    });
+    await settle(backend);
+    await backend.usage({ id: 'dear', quantity: 10 });
+    await settle(backend);
+    await settle(backend, 17 * DAY);
+    await backend.void({ events: [{ id: 'cheap' }, { id: 'dear' }] });
+
+    const subscription = purchase.subscriptionId;
+    const invoice = (await backend.invoices(subscription)).items.find((it) => it.agreementId === agreementId);
+    await backend.refund({ subscription, invoiceId: invoice.id, amount: '30' });
+    expect(await figures(backend)).toMatchObject({ credit: '60', refunded: '10' });
+  });
+
   it('that comes before the void pays off the credit when it arises, and no credit of a later month', async () => {
     const { backend, refund } = await overbilled();
     await refund();

@@ -1,6 +1,8 @@
 import { type Amount, above, amountOf, isPositive, smaller } from '../../../base/amount.ts';
 import { distinct } from '../../../base/collections.ts';
-import { dayOf } from '../../../base/time.ts';
+import { dayOf, isoTime } from '../../../base/time.ts';
+import { termAt } from '../../subscriptions/subscription.ts';
+import type { History } from '../owed/history.ts';
 import { chargeKeyOf } from '../owed/owed.ts';
 import type { Ledger } from './ledger.ts';
 import { type Line, type Lot, positionOf, tenureOf, withoutCredit } from './line.ts';
@@ -36,7 +38,9 @@ export function spend(ledger: Ledger, id: string, repayment: Repayment): Repayme
   const { subscriptionId, currency, until, rounding } = repayment;
   const used = [...repayment.days];
   let { unspent } = repayment;
-  for (const { line: found, lot } of creditsIn(ledger, subscriptionId)) {
+  const isElsewhere = ({ lot }: { lot: Lot }): number => Number(!isOnInvoice(history, lot, repayment));
+  const credits = creditsIn(ledger, subscriptionId).sort((a, b) => isElsewhere(a) - isElsewhere(b));
+  for (const { line: found, lot } of credits) {
     const { price, currency: own = currency } = priced(history, found, lot.amount, lot);
     if (own !== currency || (price && !isPositive(price)) || (lot.timestamp ?? 0) >= until) continue;
     if (!isPositive(unspent)) break;
@@ -63,4 +67,13 @@ export function spend(ledger: Ledger, id: string, repayment: Repayment): Repayme
     days: distinct(used),
     unspent: isSpent || unspent.lt(rounding) ? amountOf(0) : unspent,
   };
+}
+
+function isOnInvoice(
+  history: History,
+  { subscriptionId, timestamp = 0 }: Lot,
+  { invoice }: Repayment,
+): boolean {
+  const { agreementId } = termAt(history.tenureAt(subscriptionId, timestamp).subscription, timestamp) ?? {};
+  return agreementId === invoice?.agreementId && isoTime(timestamp).startsWith(invoice?.month ?? '');
 }

@@ -60,6 +60,8 @@ export function alarmTimeOf({ hour, since }: Hold): number {
 /** A refund, as far as it concerns credit. */
 export interface Repayment {
   readonly subscriptionId: string;
+  /** The credit of this invoice's own charges is paid off first. The month of a resale's is unknown. */
+  readonly invoice?: { readonly agreementId: string; readonly month?: string };
   /** Charges from this time on are none of its concern. */
   readonly until: number;
   readonly currency: string;
