@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { acme } from '../../support/backend.ts';
-import { DAY, settle } from '../support.ts';
+import { charged, DAY, selling, settle } from '../support.ts';
 import { withTenant } from './support.ts';
 
 const total = (backend) => backend.billed().reduce((sum, { quantity }) => sum + Number(quantity), 0);
@@ -154,4 +154,19 @@ it('keys under two free tiers that alternate within an hour are counted one by o
       ['a', 'b', 'a', 'c'].map((key) => ({ key })),
     ),
   ).toBe(2 - 1);
+});
+
+it.each([
+  [{ aggregate: 'level', period: 'month' }, 6],
+  [{ included: 100 }, 0],
+  [{ holdAbove: 5 }, 0],
+])('a trial that turned paid unheard overcharges nothing under %j', async (dimension, owed) => {
+  const { backend, aws, agreement, use } = await selling({ gb: dimension }, { trialDays: 2 });
+  await settle(backend);
+  aws.convert(agreement, { notify: false });
+  await settle(backend);
+  await use(6);
+  await settle(backend);
+  await settle(backend, 2 * DAY);
+  expect(charged(backend)).toBe(owed);
 });

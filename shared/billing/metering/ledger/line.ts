@@ -77,8 +77,7 @@ export function positionOf(history: History, line: Line): Position {
     amountIn(open.filter(({ reason }) => reason === 'entitlement_unknown')),
     mayBeOwed.sub(owed),
   );
-  // Should a trial turn out to have been converted, what was reported in it is charged, so none of a contract's is.
-  const reportable = line.hasContract ? unpriced : unpriced.add(trial);
+  const reportable = line.keepsTrialBack ? unpriced : unpriced.add(trial);
   return {
     billed: smaller(charged, mayBeOwed),
     credit: above(charged, mayBeOwed),

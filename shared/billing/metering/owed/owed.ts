@@ -27,7 +27,11 @@ export interface Charge extends ChargeRef {
   readonly sources?: readonly HourRef[];
   /** Of the report that set a peak. */
   readonly tags?: Tags;
-  readonly hasContract?: boolean;
+  /**
+   * AWS is not told of its trial usage. Should the trial have turned paid unheard, AWS would charge all that it
+   * is told, so it is told only what a paid term would bill as well.
+   */
+  readonly keepsTrialBack?: boolean;
   /** The customer's highest hour of the 14 days before. */
   readonly usual?: Amount;
 }
@@ -115,7 +119,7 @@ function chargesOfHour(counters: Counters, totals: Sourced[], { isHeld }: Questi
       shares: addShares(before?.shares ?? {}, shares, total.late ? { late: shares.owed } : {}),
       sources: [...(before?.sources ?? []), ...(source ? [source] : [])],
       tags: isPeak ? total.tags : before?.tags,
-      hasContract: before?.hasContract || total.rules.overageOf !== undefined || undefined,
+      keepsTrialBack: before?.keepsTrialBack || (stretch.trial && !billsInFull(total.rules)) || undefined,
       usual: usualHigh(counters, customer, hour),
     };
     charges.set(chargeKeyOf(ref), {
@@ -125,11 +129,17 @@ function chargesOfHour(counters: Counters, totals: Sourced[], { isHeld }: Questi
     });
   }
 
+  const wouldBeHeld = (charge: Charge): boolean =>
+    charge.shares.trial !== undefined && isHeld({ ...charge, shares: { owed: charge.shares.trial } });
   for (const { charge, customer, high } of charges.values())
     if (!isHeld(charge)) noteHigh(counters, customer, charge.hour, high);
   return [...charges.values()]
-    .map(({ charge }) => withShortSources(charge))
+    .map(({ charge }) => withShortSources(wouldBeHeld(charge) ? { ...charge, keepsTrialBack: true } : charge))
     .filter(({ shares }) => Object.keys(shares).length > 0);
+}
+
+function billsInFull({ included, overageOf, period = 'hour' }: Rules): boolean {
+  return included === undefined && overageOf === undefined && period === 'hour';
 }
 
 /** `value` is what a peak, a level or a count has reached, in billed units. */

@@ -75,7 +75,7 @@ function takeOf(line: Line, subscriptionId: string, bill: Bill | undefined): Tak
     amount: gain('accepted') ?? '0',
     entitled: gain('entitled'),
     included: gain('included'),
-    trial: bill?.trial && !line.hasContract ? undefined : gain('trial'),
+    trial: bill?.trial && !line.keepsTrialBack ? undefined : gain('trial'),
     voided: gain('voided'),
     per: line.per,
     subscriptionId: line.subscriptionId === subscriptionId ? undefined : line.subscriptionId,
