@@ -10,7 +10,7 @@ import type { Terminal } from '../support/terminal.ts';
 const MAX_PORT = 65_535;
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
-interface ConsoleFlags {
+export interface ConsoleFlags {
   readonly port?: number;
   readonly open: boolean;
   readonly json?: boolean;
@@ -32,7 +32,7 @@ export function addConsoleCommand(program: Command, terminal: Terminal): void {
     });
 }
 
-function withConsoleOptions(command: Command): Command {
+export function withConsoleOptions(command: Command): Command {
   return command
     .option(
       '--port <number>',
@@ -48,7 +48,7 @@ function portArgument(text: string): number {
 }
 
 /** Serves the console until the process is asked to stop. */
-async function runConsole(
+export async function runConsole(
   terminal: Terminal,
   deployment: ConsoleOptions,
   { port, open, json }: ConsoleFlags,

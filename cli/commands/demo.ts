@@ -7,11 +7,13 @@ import type { SubscriptionView } from '../../shared/api/subscriptions.ts';
 import type { UsageResult } from '../../shared/api/usage.ts';
 import type { VoidView } from '../../shared/api/voids.ts';
 import { collect } from '../../shared/base/collections.ts';
-import { HOUR } from '../../shared/base/time.ts';
+import { hourOf, MINUTE } from '../../shared/base/time.ts';
+import { Failure } from '../support/failure.ts';
 import { counted, indented, paragraphs, table } from '../support/layout.ts';
 import { ESTIMATE_NOTE, worthText } from '../support/money.ts';
 import { starterConfig } from '../support/starter-config.ts';
 import type { Terminal } from '../support/terminal.ts';
+import { type ConsoleFlags, runConsole, withConsoleOptions } from './console.ts';
 
 const CUSTOMER = 'tenant-1';
 const ORDER = { product: 'acme', accountId: '222233334444' };
@@ -48,31 +50,64 @@ interface Sale {
 }
 
 export function addDemoCommand(program: Command, terminal: Terminal): void {
-  program
+  const command = program
     .command('demo')
     .description('Run one sale from purchase to bill, and stop a wrong quantity. It needs no AWS account.')
-    .option('--json', 'print the subscription, events, records, bill, summary and spike as JSON')
-    .action(() => demo(terminal));
+    .option('--console', 'play a month of a dozen customers instead, and open it in the console')
+    .option('--json', "print the sale as JSON or, with --console, the console's address");
+  withConsoleOptions(command).action((flags: ConsoleFlags & { console?: boolean }) => {
+    if (!flags.console && (flags.port !== undefined || !flags.open))
+      throw new Failure('invalid_argument', '--port and --no-open are for the console. Add --console.');
+    terminal.note('Starting the backend against a simulated AWS Marketplace. The first start takes longest.');
+    return flags.console ? showMonth(terminal, flags) : showSale(terminal);
+  });
 }
 
-async function demo(terminal: Terminal): Promise<void> {
-  terminal.note('Starting the backend against a simulated AWS Marketplace. The first start takes longest.');
+async function showSale(terminal: Terminal): Promise<void> {
   const { startSandbox } = await import('../../sandbox/testing.ts');
-  const starting = startSandbox({
-    config: await starterConfig(),
-    now: new Date(Math.floor(Date.now() / HOUR) * HOUR),
+  const starting = startSandbox({ config: await starterConfig(), now: new Date(hourOf(Date.now())) });
+  const sale = await stoppingOnSignal(starting, (sandbox) => sell(sandbox).finally(sandbox.stop));
+  terminal.result(sale, story(sale));
+}
+
+async function showMonth(terminal: Terminal, flags: ConsoleFlags): Promise<void> {
+  const { playMonths, startDemoSandbox } = await import('../demo/month.ts');
+  const sandbox = await stoppingOnSignal(startDemoSandbox(), async (started) => {
+    await playMonths(started, (day) => terminal.note(`Billing a dozen customers: ${day}`)).catch(
+      async (error) => {
+        await started.stop();
+        throw error;
+      },
+    );
+    return started;
   });
-  // Stopping deletes the sandbox's folder. A second Ctrl-C does not wait for that.
+  // So that what a person releases or refunds goes on to AWS, as it would in a deployment.
+  const ticking = setInterval(() => sandbox.advance(1).catch(() => {}), MINUTE);
+  try {
+    terminal.note(`To play a buyer or move the clock, open ${sandbox.url}. Nothing is kept after Ctrl-C.`);
+    await runConsole(terminal, { url: sandbox.url, name: 'Demo' }, flags);
+  } finally {
+    clearInterval(ticking);
+    await sandbox.stop();
+  }
+}
+
+/** Stopping deletes the sandbox's folder. A second Ctrl-C does not wait for that. */
+async function stoppingOnSignal<Result>(
+  starting: Promise<TestSandbox>,
+  work: (sandbox: TestSandbox) => Promise<Result>,
+): Promise<Result> {
+  let exiting: Promise<never> | undefined;
   const interrupt = (signal: NodeJS.Signals): void => {
     const exit = (): never => process.exit(128 + constants.signals[signal]);
-    starting.then((sandbox) => sandbox.stop()).then(exit, exit);
+    exiting = starting.then((sandbox) => sandbox.stop()).then(exit, exit);
   };
   process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
   try {
-    const sandbox = await starting;
-    const sale = await sell(sandbox).finally(sandbox.stop);
-    terminal.result(sale, story(sale));
+    return await work(await starting);
   } finally {
+    // The work fails once its sandbox has stopped, which is no news to whoever stopped it.
+    await exiting;
     process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
   }
 }
