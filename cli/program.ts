@@ -27,6 +27,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
   doctor: async () => (await import('./commands/doctor/doctor.ts')).addDoctorCommand,
   redrive: async () => (await import('./commands/redrive.ts')).addRedriveCommand,
   report: async () => (await import('./commands/report.ts')).addReportCommand,
+  overview: async () => (await import('./commands/overview.ts')).addOverviewCommand,
   validate: async () => (await import('./commands/validate.ts')).addValidateCommand,
   pull: async () => (await import('./commands/pull.ts')).addPullCommand,
   plan: async () => (await import('./commands/plan.ts')).addPlanCommand,

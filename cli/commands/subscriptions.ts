@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import type { HistoryEntryView } from '../../shared/api/history.ts';
 import { SUBSCRIPTION_STATUSES } from '../../shared/api/subscription-states.ts';
 import type { SubscriptionView } from '../../shared/api/subscriptions.ts';
 import type { Adoption, SubscriptionFilter } from '../../shared/sdk/client/subscriptions.ts';
@@ -48,6 +49,7 @@ export function addSubscriptionsCommand(program: Command, terminal: Terminal): v
       'Show one subscription, or list a customer\'s or all, oldest first. The word "show" is optional.',
     )
     .option('--customer <id>', 'list only those of this claimed id or AWS account id')
+    .option('--agreement <id>', 'list only the one that has or had this agreement')
     .addOption(new Option('--status <status>', 'list only these').choices(SUBSCRIPTION_STATUSES))
     .addOption(limitOption())
     .action(async (named: string | undefined, { customer = named, status, limit }: SubscriptionFilter) => {
@@ -55,6 +57,18 @@ export function addSubscriptionsCommand(program: Command, terminal: Terminal): v
       const { subscriptions } = await connectFor(group, customer);
       const items = await gather(terminal, subscriptions.list({ customer, status }), limit);
       terminal.result({ items }, listText(items));
+    });
+
+  group
+    .command('history')
+    .description("Show what has happened to a customer's subscriptions, newest first.")
+    .argument('<customer>', 'a claimed id or an AWS account id')
+    .action(async (customer: string) => {
+      const items = await gather(
+        terminal,
+        (await connectFor(group, customer)).subscriptions.history(customer),
+      );
+      terminal.result({ items }, historyText(items));
     });
 
   group
@@ -136,6 +150,19 @@ function listText(items: readonly SubscriptionView[]): string {
   );
 }
 
+function historyText(items: readonly HistoryEntryView[]): string {
+  return table(
+    items,
+    {
+      TIME: ({ at }) => at,
+      PRODUCT: ({ product }) => product,
+      WHAT: ({ summary, operator }) =>
+        operator ? `${summary} By ${operator.by}: ${operator.note}` : summary,
+    },
+    'Nothing has happened yet.',
+  );
+}
+
 function statusText({ status, freeTrial }: SubscriptionView): string {
   return freeTrial ? `${status} (free trial)` : status;
 }
@@ -146,6 +173,8 @@ function subscriptionText(subscription: SubscriptionView): string {
     entitlements,
     advisory,
     unpricedDimensions,
+    currency,
+    prices = [],
     statements = [],
     reassignments = [],
   } = subscription;
@@ -168,6 +197,12 @@ function subscriptionText(subscription: SubscriptionView): string {
       Ended: subscription.endedAt,
       'AWS takes usage until': subscription.closesAt,
     }),
+    section(
+      'Prices',
+      prices.map(
+        ({ dimension, price, per }) => `${dimension}: ${price} ${currency} for ${per ?? 'a billed unit'}`,
+      ),
+    ),
     section(
       'Entitlements',
       entitlements.map(

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 const GROUPS: Readonly<Record<string, readonly string[]>> = {
   'Getting started:': ['demo', 'init', 'sandbox'],
   'Billing:': ['console', 'usage', 'subscriptions', 'access', 'records', 'holds'],
-  'Money:': ['revenue', 'invoices', 'refunds', 'report'],
+  'Money:': ['revenue', 'invoices', 'refunds', 'report', 'overview'],
   'Running a deployment:': ['doctor', 'redrive'],
   'Publishing:': ['validate', 'pull', 'plan', 'apply', 'publications', 'offers'],
   'The Catalog, shares and images:': ['entities', 'change-sets', 'tags', 'shares', 'images'],

@@ -46,6 +46,12 @@ test('subscriptions are claimed, adopted, listed and shown', async () => {
   expect((await json('subscriptions old')).items).toMatchObject([{ id: adopted.id }]);
   expect((await run('subscriptions list')).stdout.trim().split('\n')).toHaveLength(3);
   expect((await run('subscriptions', adopted.id)).stdout).toContain(licenseArn);
+  expect((await run('subscriptions history tenant-1')).stdout).toMatch(
+    /Z +acme +Your app claimed the buyer as tenant-1/,
+  );
+  expect((await run('overview')).stdout).toMatch(
+    /^This month: +nothing$.*^Customers: +2, .*^ {2}tenant-1 +active/ms,
+  );
   expect(await run('subscriptions show sub_absent')).toMatchObject({ code: 1 });
 });
 
