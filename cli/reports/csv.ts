@@ -1,18 +1,8 @@
 import { stringify } from 'csv-stringify/sync';
+import { asText } from '../../shared/base/spreadsheet.ts';
 import { buyerOf } from '../support/customers.ts';
 import { AMOUNTS, addRevenue, billedUnits } from '../support/revenue.ts';
 import { CORRECTIONS, FIGURES, type MonthReport } from './month.ts';
-
-/** Where a formula could start: in the cell, or after a mark at which some locale's spreadsheet splits it. */
-const FORMULA_START = /(?<=^|[,;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g;
-/** What a spreadsheet would turn into a number, a date or a truth value. */
-const CONVERTED =
-  /^\s*(?:[\d.($][\d\s.,:/%)e+-]*|true|false|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ ]?\d+)$/i;
-
-function asText(value: string): string {
-  const inert = value.replace(FORMULA_START, "'");
-  return CONVERTED.test(value) ? `'${inert}` : inert;
-}
 
 type Mark = 'point' | 'comma';
 

@@ -1,6 +1,11 @@
-import type { RecordStatus } from '../../../shared/api/record-states.ts';
 import type { EventView, RecordView } from '../../../shared/api/records.ts';
 import { compare } from '../../../shared/base/collections.ts';
+import {
+  arithmeticOf,
+  type Counting,
+  measureOf,
+} from '../../../shared/billing/metering/explain/arithmetic.ts';
+import { FATES, NOT_CHARGED, whyNoEvents } from '../../../shared/billing/metering/explain/wording.ts';
 import type { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
 import { signatureText } from '../../support/changes.ts';
 import { gather, LARGEST_PAGE } from '../../support/gathering.ts';
@@ -8,7 +13,6 @@ import { counted, fields, indented, pairsText, section, table, usedColumns } fro
 import { worthText } from '../../support/money.ts';
 import { voidsOf } from '../../support/summary.ts';
 import type { Terminal } from '../../support/terminal.ts';
-import { arithmeticLines, type Counting, measureOf } from './arithmetic.ts';
 
 /** A record with the events behind it. */
 export interface Story extends RecordView {
@@ -17,18 +21,6 @@ export interface Story extends RecordView {
 }
 
 export type CountingOf = (record: RecordView) => Counting | undefined;
-
-const FATES: Record<RecordStatus, string> = {
-  billed: 'AWS took it.',
-  pending: 'AWS has not taken it yet.',
-  carried: 'It was not billed. A later record takes its usage over.',
-  unconfirmed: 'AWS may or may not have billed it.',
-  refused: 'AWS refused it, so it is not billed.',
-  unbillable: 'It is not billed.',
-  covered: 'It is not charged.',
-  credited: 'AWS had taken this much more than is owed. Later usage is set against it.',
-  lapsed: 'It is a zero that was not delivered. Nothing is owed.',
-};
 
 export async function readStory(
   { records }: StallkeeperClient,
@@ -84,10 +76,7 @@ function factsText(story: Story): string {
   return fields({
     Status: `${status}. ${FATES[status]}`,
     Why: story.explanation,
-    Worth:
-      charged === false
-        ? 'Nothing. AWS does not charge in a free trial, or for a dimension that the agreement does not price.'
-        : worthText(worth),
+    Worth: charged === false ? NOT_CHARGED : worthText(worth),
     "AWS's answer":
       answer &&
       `${answer.code} at ${answer.at}, after ${counted(attempts, 'attempt')}. ${answer.message ?? ''}`,
@@ -134,10 +123,8 @@ function eventLines(story: Story, counting: Counting | undefined, maxEvents: num
   return lines;
 }
 
-function whyNoEvents({ takes, reclaims, amount }: Story, counting: Counting | undefined): string {
-  if (counting?.aggregate === 'level' && amount !== '0')
-    return 'None. A level that was reported earlier stands until the next report.';
-  return takes.length + reclaims.length > 0
-    ? 'None is stored any more: events are kept for eventRetentionDays.'
-    : 'None of its own.';
+function arithmeticLines(record: RecordView, counting: Counting | undefined): string[] {
+  const rows = arithmeticOf(record, counting);
+  const width = Math.max(...rows.map(([, value]) => value.length));
+  return rows.map(([sign, value, meaning]) => `${sign} ${value.padStart(width)}  ${meaning}`);
 }
