@@ -49,7 +49,7 @@ export class ReleaseManager {
     });
   }
 
-  /** By the Catalog's own books, once the faults have stopped. */
+  /** By the Catalog's own records, once the faults have stopped. */
   async judge() {
     const { aws } = this;
     for (const { id } of this.requests) {

@@ -14,7 +14,7 @@ const fixture = {
   code,
   token,
   items: shop.dynamo.items(),
-  // The simulated services' own books, against which the unfinished work goes on.
+  // The simulated services' own state, against which the unfinished work goes on.
   marketplace: shop.marketplace.snapshot(),
   catalog: shop.catalog.snapshot(),
   retail: shop.retail.snapshot(),

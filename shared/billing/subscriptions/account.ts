@@ -163,10 +163,13 @@ export interface Announced {
   readonly billing: string;
 }
 
+/** Asks metering to look at a subscription, though no usage has come for it. Format 1 stored it by this name. */
+export const REVIEW = 'wake';
+
 export interface Notice {
   readonly id: string;
   readonly subscriptionId: string;
   readonly at: number;
-  /** `wake` goes to the sealer; the others go to the seller's app. */
-  readonly type: SubscriptionEventType | 'wake';
+  /** A review goes to metering; the others go to the seller's app. */
+  readonly type: SubscriptionEventType | typeof REVIEW;
 }

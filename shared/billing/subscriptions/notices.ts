@@ -2,7 +2,7 @@ import type { SubscriptionStatus } from '../../api/subscription-states.ts';
 import { sameData } from '../../base/collections.ts';
 import { digest } from '../../base/digest.ts';
 import type { BillingConfig } from '../settings.ts';
-import type { Account, Announced, Holding, Notice } from './account.ts';
+import { type Account, type Announced, type Holding, type Notice, REVIEW } from './account.ts';
 import { contractsOf } from './contracts/contracts.ts';
 import { endOf, type Subscription, subscriptionsOf } from './subscription.ts';
 import { viewOf } from './view.ts';
@@ -67,7 +67,7 @@ function whatBillsDependOn(subscription: Subscription): unknown[] {
 function differences(before: Announced, after: Announced): Notice['type'][] {
   const staysActive = before.status === 'active' && after.status === 'active';
   const candidates: (Notice['type'] | false | undefined)[] = [
-    (before.billing !== after.billing || before.status !== after.status) && 'wake',
+    (before.billing !== after.billing || before.status !== after.status) && REVIEW,
     after.registered && !before.registered && 'Subscription Registered',
     after.contact !== before.contact && 'Subscription Contact Provided',
     after.status !== before.status && STATUS_NOTICES[after.status],

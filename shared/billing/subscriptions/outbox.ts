@@ -3,7 +3,7 @@ import { distinct } from '../../base/collections.ts';
 import type { EventBus } from '../../base/ports.ts';
 import { isoTime } from '../../base/time.ts';
 import type { BillingPorts } from '../ports.ts';
-import type { Account } from './account.ts';
+import { type Account, REVIEW } from './account.ts';
 import { subscriptionIn } from './purchases.ts';
 import { changeAccount } from './store.ts';
 import { statusAt } from './subscription.ts';
@@ -31,14 +31,14 @@ export async function deliverOutbox(ports: OutboxPorts, account: Account): Promi
 
   // The sealer first: a last hour must not wait for EventBridge.
   const changed = distinct(
-    outbox.map(({ type, subscriptionId }) => (type === 'wake' ? subscriptionId : undefined)),
+    outbox.map(({ type, subscriptionId }) => (type === REVIEW ? subscriptionId : undefined)),
   );
   for (const id of changed) {
     await reviews.request(id, statusAt(subscriptionIn(account, id), now) === 'ending');
   }
 
   const events = outbox
-    .filter(({ type }) => type !== 'wake')
+    .filter(({ type }) => type !== REVIEW)
     .map(({ id, type, at, subscriptionId }) => {
       const subscription = viewOf(config, subscriptionIn(account, subscriptionId), now);
       return {

@@ -6,6 +6,7 @@ import { newRevision, type StorePorts } from '../../../base/store/change.ts';
 import { lanePart, laneParts, readItems, timedPlace } from '../../../base/store/reading.ts';
 import type { Item, Key, Table } from '../../../base/store/table.ts';
 import { sortableTime } from '../../../base/time.ts';
+import type { REVIEW } from '../../subscriptions/account.ts';
 import { type Subscription, takesUsage } from '../../subscriptions/subscription.ts';
 import type { HourRef } from '../owed/usage.ts';
 
@@ -36,7 +37,7 @@ export type Cause =
   /** A record was given back or resolved. */
   | { readonly kind: 'returned'; readonly dimension: string; readonly sequence: number }
   /** A review: the subscription changed, or an hour closed that may need a record without having events. */
-  | { readonly kind: 'wake' }
+  | { readonly kind: typeof REVIEW }
   /** Events were voided. While it stands, nothing new is sent for the subscription. */
   | { readonly kind: 'voided' }
   | { readonly kind: 'voiding'; readonly id: string; readonly range: VoidRange }

@@ -1,4 +1,5 @@
 import { change, type StorePorts } from '../../../base/store/change.ts';
+import { REVIEW } from '../../subscriptions/account.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import { type Due, type Marker, markerFor, subscriptionIdOf } from '../ledger/markers.ts';
 import { alarmTimeOf } from '../ledger/state.ts';
@@ -26,19 +27,19 @@ export async function planReview(
   markers: readonly Marker[],
   now: number,
 ): Promise<Marker[]> {
-  const reviews = markers.filter(({ data }) => data.kind === 'wake');
+  const reviews = markers.filter(({ data }) => data.kind === REVIEW);
   const spent = reviews.filter(({ data }) => data.dueAt <= now);
   if (!due || reviews.some(({ data }) => data.dueAt > now && data.dueAt <= due.at)) return spent;
 
   const own = reviews.find((marker) => subscriptionIdOf(marker) === subscriptionId);
-  const wanted = markerFor(ports.chance, subscriptionId, { kind: 'wake' }, due);
+  const wanted = markerFor(ports.chance, subscriptionId, { kind: REVIEW }, due);
   if (!(await ports.table.putIf(wanted, own?.revision))) {
     // News has come meanwhile, or a slower run is about to delete the marker that it read. A new revision serves both.
     await change<Marker['data']>(ports, wanted, (current) =>
       markerFor(
         ports.chance,
         subscriptionId,
-        { kind: 'wake' },
+        { kind: REVIEW },
         { ...due, at: Math.min(due.at, current?.dueAt ?? Infinity) },
       ),
     );

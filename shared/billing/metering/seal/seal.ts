@@ -2,6 +2,7 @@ import pMap from 'p-map';
 import type { TimeLeft } from '../../../base/ports.ts';
 import { HOUR, MINUTE } from '../../../base/time.ts';
 import type { BillingConfig } from '../../settings.ts';
+import { REVIEW } from '../../subscriptions/account.ts';
 import { readWithSiblings, SUBSCRIPTION_ID } from '../../subscriptions/store.ts';
 import type { Subscription } from '../../subscriptions/subscription.ts';
 import { continueVoiding } from '../correct/void-range.ts';
@@ -87,7 +88,7 @@ async function sealOnce(
 
   const review = nextReviewOf(current.ledger, plan.isWaiting, isUnfinished);
   const spent = await planReview(ports, subscriptionId, review, markers, now);
-  const settled = closed.flatMap((marker) => (marker && marker.data.kind !== 'wake' ? marker : []));
+  const settled = closed.flatMap((marker) => (marker && marker.data.kind !== REVIEW ? marker : []));
   await pMap([...settled, ...spent], (marker) => table.deleteIf(marker, marker.revision), {
     concurrency: WRITES_AT_ONCE,
   });
@@ -106,7 +107,7 @@ function dueAmong(
     const { data } = marker;
     const subscription = subscriptions.find(({ id }) => id === subscriptionIdOf(marker));
     if (data.dueAt <= now || data.kind !== 'hour' || !subscription)
-      return data.dueAt <= now || data.kind !== 'wake';
+      return data.dueAt <= now || data.kind !== REVIEW;
     const isLast = ended.some(
       (tenure) => tenure.subscription === subscription && data.hour < tenure.closesAt,
     );
