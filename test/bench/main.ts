@@ -1,5 +1,6 @@
 import { cpus, loadavg } from 'node:os';
 import { catalogue } from './catalogue.ts';
+import { consolePages } from './console.ts';
 import { idleFlush } from './idle.ts';
 import { importTime } from './imports.ts';
 import { ingestRate, keptPerEvent, writeUnits } from './ingest.ts';
@@ -23,6 +24,8 @@ const BENCHMARKS = {
   keys: manyKeys,
   void: voidRange,
   revenue: monthRevenue,
+  console: consolePages,
+  demo: async () => (await import('./demo.ts')).demoMonth(),
   imports: importTime,
   catalogue,
   async cost() {
