@@ -62,7 +62,10 @@ const ANSWERS = {
 const PAGES = {
   Overview: (api) => overviewQueries(api),
   'All customers': (api) => ({ list: customerListQuery(api) }),
-  Customer: (api, it) => ({ ...customerQueries(api, it.accountId, MONTH), ...invoiceQueries(api, it.subscription) }),
+  Customer: (api, it) => ({
+    ...customerQueries(api, it.accountId, MONTH),
+    ...invoiceQueries(api, it.subscription),
+  }),
   Bill: (api, it) => billQueries(api, { customer: it.accountId, period: MONTH }),
   Record: (api, it) => recordQueries(api, it.id),
   "A month's revenue": (api) => ({ list: revenueQuery(api, MONTH) }),
@@ -101,7 +104,9 @@ async function measure(count) {
       call(route, { id, query = {} } = {}) {
         cost.apiCalls++;
         const given = Object.entries(query).filter(([, value]) => value !== undefined);
-        const parsed = OPERATIONS[route].query?.parse(Object.fromEntries(given.map(([name, value]) => [name, String(value)])));
+        const parsed = OPERATIONS[route].query?.parse(
+          Object.fromEntries(given.map(([name, value]) => [name, String(value)])),
+        );
         return withPorts((ports, timeLeft) => ANSWERS[route](ports, parsed, id, timeLeft)).catch((error) =>
           Promise.reject(error instanceof Refusal ? new ApiError(400, error.code, error.message) : error),
         );
@@ -115,7 +120,8 @@ async function measure(count) {
 
   await load('Overview');
   const before = backend.dynamo.readUnits;
-  while (requests.length > 0) await withPorts((ports, timeLeft) => updateSnapshot(ports, requests.shift(), timeLeft));
+  while (requests.length > 0)
+    await withPorts((ports, timeLeft) => updateSnapshot(ports, requests.shift(), timeLeft));
   const unitsACustomer = (backend.dynamo.readUnits - before) / count;
   const pages = {};
   for (const page of Object.keys(PAGES)) pages[page] = await load(page);
@@ -145,6 +151,12 @@ export async function consolePages() {
         row(`Console, ${page}, ${scale}`, 'store calls', many.storeCalls, few.storeCalls, target),
       ];
     }),
-    row(`An update of the overview, ${scale}: reads a customer`, 'units', large.unitsACustomer, small.unitsACustomer, noTarget),
+    row(
+      `An update of the overview, ${scale}: reads a customer`,
+      'units',
+      large.unitsACustomer,
+      small.unitsACustomer,
+      noTarget,
+    ),
   ];
 }

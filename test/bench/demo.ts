@@ -15,7 +15,10 @@ async function assertEveryState({ client, denied }) {
   assert.deepEqual(sorted(tasks.map(({ kind }) => kind)), TASK_KINDS.toSorted());
   assert.deepEqual(sorted(days.map(({ currency }) => currency)), ['EUR', 'USD']);
   assert.equal(tasks.filter(({ kind }) => kind === 'hold').length, 2);
-  assert.equal((await client.operations.health()).deadLetters.find(({ queue }) => queue === 'usage').count, 1);
+  assert.equal(
+    (await client.operations.health()).deadLetters.find(({ queue }) => queue === 'usage').count,
+    1,
+  );
   assert.deepEqual(await statuses(client.catalog.offers()), ['accepted', 'open']);
   assert.deepEqual(await statuses(client.publications.list()), ['failed', 'succeeded']);
   assert.deepEqual(await statuses(client.refunds.list()), ['completed']);
@@ -32,7 +35,13 @@ export async function demoMonth() {
     await assertEveryState(sandbox);
     return [
       row('The month of `demo --console`, against a minute', 's', seconds, TARGET_SECONDS, under(1)),
-      row('The same in processor time, without synthesis', 's', (user + system) / 1e6, TARGET_SECONDS, noTarget),
+      row(
+        'The same in processor time, without synthesis',
+        's',
+        (user + system) / 1e6,
+        TARGET_SECONDS,
+        noTarget,
+      ),
     ];
   } finally {
     await sandbox.stop();

@@ -78,7 +78,8 @@ it("describes the sandbox's real answers on every billing route, and the API pag
   const { accountId, licenseArn } = await shop.control('purchases', { product: 'exact' });
   const adoption = { product: 'exact', accountId, licenseArn, billFrom: '2026-12-18T10:00:00Z' };
   await call('adoptSubscription', 200, { body: adoption });
-  await shop.advance(80);
+  await shop.advance(65, { skipSchedules: true });
+  await shop.advance(15);
   await shop.advance(25 * 60, { skipSchedules: true });
   const late = { id: 'late', customer: accountId, dimension: 'storage_gb', quantity: 1.5 };
   await shop.usage({ ...late, timestamp: '2026-12-18T11:20:00Z' });

@@ -211,3 +211,18 @@ test('an ended subscription takes only usage from within its life', async () => 
   );
   expect(body.results).toMatchObject([{ status: 'accepted' }, { code: 'outside_subscription' }]);
 });
+
+test("a look at a large seller's overview has it worked out in the background", async () => {
+  const overview = () => shop.get('/v1/overview');
+  const { total } = (await overview()).customers;
+  const adoptions = Array.from({ length: 50 }, (_, index) => ({
+    product: 'byaccount',
+    accountId: String(900_000_000_000 + index),
+    billFrom: START,
+  }));
+  for (const adoption of adoptions) await shop.post('/v1/subscriptions', adoption);
+  expect(await overview()).toMatchObject({ asOf: null, updating: true });
+  await shop.advance(0);
+  expect(await overview()).toMatchObject({ updating: false, customers: { total: total + 50 } });
+  expect(JSON.stringify(await shop.get('/sandbox/events'))).not.toContain('Survey');
+});

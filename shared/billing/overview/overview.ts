@@ -2,13 +2,17 @@ import type { OverviewView } from '../../api/overview.ts';
 import { collect } from '../../base/collections.ts';
 import type { TimeLeft } from '../../base/ports.ts';
 import { readLanes } from '../../base/store/reading.ts';
+import type { Table } from '../../base/store/table.ts';
 import { isoTime, SECOND } from '../../base/time.ts';
 import { combined } from './figures.ts';
 import { advance, isFresh, type OverviewPorts, readSnapshot, type Snapshot } from './snapshots.ts';
 import type { Survey } from './survey.ts';
 import { SURVEYS } from './surveys.ts';
 
-const TIME_FOR_A_PAGE = 15 * SECOND;
+/** Enough for the reads that are under way to be worked out. */
+const TIME_TO_ANSWER = 15 * SECOND;
+/** A request has less processor than the function that makes snapshots. */
+const SLOW = 5 * SECOND;
 
 interface Part {
   readonly snapshot?: Snapshot;
@@ -32,17 +36,40 @@ export async function readOverview(ports: OverviewPorts, timeLeft: TimeLeft): Pr
 
 async function readPart(ports: OverviewPorts, survey: Survey, timeLeft: TimeLeft): Promise<Part> {
   const { table, clock, surveyRequests, log } = ports;
-  const tooMany = survey.few + 1;
-  const entries = await collect(readLanes(table, survey.lanes, { pageSize: tooMany }), tooMany);
-  if (entries.length < tooMany) {
-    const snapshot = await advance(ports, survey, undefined, () => timeLeft() > TIME_FOR_A_PAGE);
-    if (snapshot.next === undefined) return { snapshot, updating: false };
-  }
-
   const snapshot = await readSnapshot(table, survey);
+  const isKnownToBeSlow = snapshot !== undefined && snapshot.workedMs > SLOW;
+  const fresh = isKnownToBeSlow ? undefined : await surveyIfSmall(ports, survey, timeLeft);
+  if (fresh) return { snapshot: fresh, updating: false };
   if (snapshot && isFresh(snapshot, clock.now())) return { snapshot, updating: false };
+
   await surveyRequests.send([{ survey: survey.name }]).catch((error: unknown) => {
     log.warn('The overview will be updated when it is next read.', { survey: survey.name, error });
   });
   return { snapshot, updating: true };
+}
+
+/** A few customers can still have too much usage to read in one request. */
+async function surveyIfSmall(
+  ports: OverviewPorts,
+  survey: Survey,
+  timeLeft: TimeLeft,
+): Promise<Snapshot | undefined> {
+  const tooMany = survey.few + 1;
+  const entries = await collect(readLanes(ports.table, survey.lanes, { pageSize: tooMany }), tooMany);
+  if (entries.length === tooMany) return undefined;
+  const table = readableWhile(ports.table, () => timeLeft() > TIME_TO_ANSWER);
+  return advance({ ...ports, table }, survey, undefined, () => true).catch((error: unknown) =>
+    error instanceof OutOfTime ? undefined : Promise.reject(error),
+  );
+}
+
+class OutOfTime extends Error {}
+
+function readableWhile(table: Table, hasTime: () => boolean): Table {
+  return new Proxy(table, {
+    get(target, name: keyof Table) {
+      if (!hasTime()) throw new OutOfTime();
+      return target[name].bind(target);
+    },
+  });
 }

@@ -6,6 +6,7 @@ import { updateSnapshot } from '../../../shared/billing/overview/snapshots.ts';
 import { acme, Backend } from '../../support/backend.ts';
 import { BUYER, DAY, selling, settle, skip, skipTo } from '../support.ts';
 
+const REQUEST = 29_000;
 const money = (amount, currency = 'USD') => ({ amount, currency, estimated: true });
 
 /** The overview's calls on a backend, with the requests for an update that wait. */
@@ -140,6 +141,19 @@ describe('a small seller', () => {
     const [invoice] = (await backend.invoices(subscription)).items;
     await backend.refund({ subscription, invoiceId: invoice.id, amount: '15' });
     expect(await tasksOf(backend)).toEqual([]);
+  });
+
+  it('gets a snapshot if their few customers take too long to read', async () => {
+    const { backend, use } = await selling({ calls: {} });
+    await backend.advance(20);
+    await use(3);
+    const { read, update } = overviewOf(backend);
+    backend.intercept = (_name, proceed) => backend.clock.sleep(2000).then(proceed);
+    expect(await read(REQUEST)).toMatchObject({ asOf: null, updating: true });
+    await update(undefined, { survey: 'customers' });
+    backend.intercept = undefined;
+    await use(4);
+    expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending: '3' }] });
   });
 
   it.each([
