@@ -20,8 +20,7 @@ import {
 import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
 import { bodyOf, pathPart, queryOf } from '../shared/runtime/http/request.ts';
 import { json } from '../shared/runtime/http/response.ts';
-import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
-import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { type DeployedPorts, lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
 
 const ports: DeployedPorts = lambdaPorts();
 const api: CatalogApi = createCatalogApi(createCatalogClient(), ports.clock);

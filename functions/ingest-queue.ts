@@ -1,6 +1,5 @@
 import { ingest, isStored } from '../shared/billing/metering/ingest/ingest.ts';
-import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
-import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { type DeployedPorts, lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
 import { type QueueHandler, queueHandler } from '../shared/runtime/lambda/queue-handler.ts';
 
 const REJECTIONS_LOGGED = 20;

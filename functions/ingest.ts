@@ -2,8 +2,7 @@ import { ingest, isStored } from '../shared/billing/metering/ingest/ingest.ts';
 import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
 import { json } from '../shared/runtime/http/response.ts';
 import { usageBodyOf } from '../shared/runtime/http/usage-body.ts';
-import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
-import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { type DeployedPorts, lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
 
 const ports: DeployedPorts = lambdaPorts();
 

@@ -7,8 +7,7 @@ import {
 import { handleLifecycleMessage, type LifecyclePorts } from '../shared/billing/subscriptions/lifecycle.ts';
 import { requiredVariable } from '../shared/runtime/config/deployed.ts';
 import { createEventBus } from '../shared/runtime/lambda/event-bus.ts';
-import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
-import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { type DeployedPorts, lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
 import { type QueueHandler, queueHandler } from '../shared/runtime/lambda/queue-handler.ts';
 
 const common: DeployedPorts = lambdaPorts();

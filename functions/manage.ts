@@ -23,8 +23,7 @@ import { requiredVariable } from '../shared/runtime/config/deployed.ts';
 import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
 import { bodyOf, callerOf, pathPart } from '../shared/runtime/http/request.ts';
 import { json } from '../shared/runtime/http/response.ts';
-import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
-import { lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
+import { type DeployedPorts, lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
 import { createQueue } from '../shared/runtime/lambda/sqs-queue.ts';
 
 const ports: DeployedPorts & PromptPorts & CorrectionPorts = {

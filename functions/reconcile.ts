@@ -12,8 +12,12 @@ import {
 import { reconcile } from '../shared/billing/subscriptions/reconcile/reconcile.ts';
 import { requiredVariable } from '../shared/runtime/config/deployed.ts';
 import { createEventBus } from '../shared/runtime/lambda/event-bus.ts';
-import type { DeployedPorts } from '../shared/runtime/lambda/lambda.ts';
-import { lambdaPorts, type ScheduledHandler, scheduledHandler } from '../shared/runtime/lambda/lambda.ts';
+import {
+  type DeployedPorts,
+  lambdaPorts,
+  type ScheduledHandler,
+  scheduledHandler,
+} from '../shared/runtime/lambda/lambda.ts';
 
 const ports: DeployedPorts = lambdaPorts();
 const bus: EventBus = createEventBus(requiredVariable('EVENT_BUS_NAME'));

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { exactObject } from '../base/input/schema.ts';
-import { customerInput, decimalOutput, described, label, timeOutput } from './fields.ts';
+import { customerName, decimalOutput, described, label, timeOutput } from './fields.ts';
 
 /** Of a customer's subscriptions, the one whose reason stands first here decides. */
 export const ACCESS_REASONS = [
@@ -15,7 +15,7 @@ export const ACCESS_REASONS = [
 export type AccessReason = (typeof ACCESS_REASONS)[number];
 
 export const accessQuery = exactObject({
-  customer: described('A claimed id or an AWS account id.', customerInput),
+  customer: customerName,
   product: z.optional(described('A name or a product code. Without it, any product counts.', label(255))),
 });
 export type AccessQuery = z.output<typeof accessQuery>;

@@ -51,6 +51,8 @@ export function label(maxLength: number): z.ZodMiniString<string> {
 }
 
 export const customerInput = label(256);
+export const customerName = described('A claimed id or an AWS account id.', customerInput);
+export const flagInput = /* @__PURE__ */ z.boolean(expected('true or false'));
 
 export const timeOutput = z.string().check(z.meta({ format: 'date-time' }));
 export const decimalOutput = z.string().check(z.meta({ pattern: '^\\d+(\\.\\d{1,6})?$' }));

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
-import { exactObject, expected, oneOf } from '../base/input/schema.ts';
-import { decimalOutput, described, timeInput, timeOutput } from './fields.ts';
+import { exactObject, oneOf } from '../base/input/schema.ts';
+import { decimalOutput, described, flagInput, timeInput, timeOutput } from './fields.ts';
 import { QUEUE_NAMES } from './queue-names.ts';
 
 const queueName = z.enum(QUEUE_NAMES);
@@ -73,7 +73,7 @@ export type HealthView = z.output<typeof healthView>;
 
 export const redriveRequest = exactObject({
   queue: oneOf(QUEUE_NAMES),
-  dryRun: z.optional(described('Show up to 100 and change nothing.', z.boolean(expected('true or false')))),
+  dryRun: z.optional(described('Show up to 100 and change nothing.', flagInput)),
   sentUntil: z.optional(
     described('From the answer before, so that a message which has failed again is left alone.', timeInput),
   ),

@@ -1,8 +1,8 @@
 import * as z from 'zod/mini';
-import { customerInput, described, listQuery, signatureOutput, timeOutput } from './fields.ts';
+import { customerName, described, listQuery, signatureOutput, timeOutput } from './fields.ts';
 
 export const historyQuery = listQuery({
-  customer: described('A claimed id or an AWS account id.', customerInput),
+  customer: customerName,
 });
 export type HistoryQuery = z.output<typeof historyQuery>;
 

@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { exactObject } from '../base/input/schema.ts';
 import {
   customerInput,
+  customerName,
   decimalOutput,
   described,
   listQuery,
@@ -48,7 +49,7 @@ export const holdView = z.object({
 export type HoldView = z.output<typeof holdView>;
 
 export const holdQuery = listQuery({
-  customer: z.optional(described('A claimed id or an AWS account id.', customerInput)),
+  customer: z.optional(customerName),
 });
 export type HoldQuery = z.output<typeof holdQuery>;
 

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { customerInput, decimalOutput, described, listQuery, timeInput } from './fields.ts';
+import { customerName, decimalOutput, described, listQuery, timeInput } from './fields.ts';
 
 export const moneyOutput = z.string().check(z.meta({ pattern: '^-?\\d+(\\.\\d+)?$' }));
 const estimated = described(
@@ -18,7 +18,7 @@ export type Money = z.output<typeof money>;
 export const worth = z.array(money);
 
 export const revenueQuery = listQuery({
-  customer: z.optional(described('A claimed id or an AWS account id.', customerInput)),
+  customer: z.optional(customerName),
   from: z.optional(described('The UTC day that holds this time is the first one counted.', timeInput)),
   to: z.optional(described('Days that start at or after this time are left out.', timeInput)),
 });

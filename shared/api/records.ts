@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { exactObject, oneOf } from '../base/input/schema.ts';
 import {
-  customerInput,
+  customerName,
   decimalOutput,
   described,
   label,
@@ -159,7 +159,7 @@ export const summaryView = z.object({
 export type SummaryView = z.output<typeof summaryView>;
 
 const scope = {
-  customer: z.optional(described('A claimed id or an AWS account id.', customerInput)),
+  customer: z.optional(customerName),
   subscription: z.optional(label(255)),
 };
 

@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
-import { exactObject, expected, oneOf, patterned } from '../base/input/schema.ts';
+import { exactObject, oneOf, patterned } from '../base/input/schema.ts';
 import {
   described,
+  flagInput,
   label,
   listQuery,
   noteInput,
@@ -78,13 +79,13 @@ export const refundRequest = exactObject({
   usesCredit: z.optional(
     described(
       "Whether it pays off the subscription's credit. By default it does for INCORRECT_METERING and TEST_ENVIRONMENT_CHARGES.",
-      z.boolean(expected('true or false')),
+      flagInput,
     ),
   ),
   madeElsewhere: z.optional(
     described(
       "It was paid in AWS's portal, by AWS or by a reseller. It is only noted, also when refunds are off.",
-      z.boolean(expected('true or false')),
+      flagInput,
     ),
   ),
   note: noteInput,

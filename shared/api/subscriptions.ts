@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { exactObject, expected, oneOf, patterned } from '../base/input/schema.ts';
 import {
   customerInput,
+  customerName,
   decimalOutput,
   described,
   label,
@@ -126,7 +127,7 @@ export const statementRequest = exactObject({
 export type Stating = z.output<typeof statementRequest>;
 
 export const subscriptionQuery = listQuery({
-  customer: z.optional(described('A claimed id or an AWS account id.', customerInput)),
+  customer: z.optional(customerName),
   agreement: z.optional(described('The id of any of its agreements, past or present.', label(255))),
   status: z.optional(oneOf(SUBSCRIPTION_STATUSES)),
 });

@@ -1,9 +1,10 @@
 import * as z from 'zod/mini';
 import { exactObject, expected } from '../base/input/schema.ts';
 import {
-  customerInput,
+  customerName,
   decimalOutput,
   described,
+  flagInput,
   label,
   noteInput,
   timeInput,
@@ -30,16 +31,14 @@ export const voidRequest = exactObject({
         ),
     ),
   ),
-  customer: z.optional(described('A claimed id or an AWS account id.', customerInput)),
+  customer: z.optional(customerName),
   dimension: z.optional(label(255)),
   from: z.optional(
     described('Events with this timestamp or a later one, that have been accepted so far.', timeInput),
   ),
   to: z.optional(described('Events with this timestamp or a later one are left alone.', timeInput)),
   note: noteInput,
-  dryRun: z.optional(
-    described('Show what it would do, and change nothing.', z.boolean(expected('true or false'))),
-  ),
+  dryRun: z.optional(described('Show what it would do, and change nothing.', flagInput)),
 });
 export type Voiding = z.output<typeof voidRequest>;
 
