@@ -11,6 +11,7 @@ import {
   timeOutput,
 } from './fields.ts';
 import { worth } from './money.ts';
+import { RECORD_STATUSES } from './record-states.ts';
 import { eventView } from './records.ts';
 import { MAX_EVENTS } from './usage.ts';
 
@@ -76,11 +77,11 @@ export const eventLookup = exactObject(identity);
 export const eventFateView = z.object({
   ...eventView.shape,
   subscription: described('The one that it counts for, by what is known today.', z.string()),
-  hour: described('The hour that it counts in.', z.string()),
+  hour: described('The hour that it counts in.', timeOutput),
   status: z.enum(['pending', 'recorded', 'voided']),
   records: described(
     'Those that took it, with their status. Empty until its hour is sealed.',
-    z.array(z.object({ id: z.string(), status: z.string() })),
+    z.array(z.object({ id: z.string(), status: z.enum(RECORD_STATUSES) })),
   ),
 });
 export type EventFateView = z.output<typeof eventFateView>;
