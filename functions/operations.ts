@@ -1,5 +1,4 @@
 import { redriveRequest } from '../shared/api/health.ts';
-import { SECOND } from '../shared/base/time.ts';
 import { createEmailTopic } from '../shared/notifications/email.ts';
 import { requiredVariable } from '../shared/runtime/config/deployed.ts';
 import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
@@ -10,9 +9,6 @@ import { type HealthPorts, readHealth } from '../shared/runtime/operations/healt
 import { redrive } from '../shared/runtime/operations/redrive.ts';
 import { createDeadLetterQueues } from '../shared/runtime/operations/sqs-dead-letters.ts';
 
-/** Within the 30 seconds for which API Gateway waits. */
-const TIME_FOR_A_REQUEST = 27 * SECOND;
-
 const { EMAIL_TOPIC_ARN } = process.env;
 const ports: HealthPorts = {
   ...lambdaPorts(),
@@ -22,8 +18,5 @@ const ports: HealthPorts = {
 
 export const handler: HttpHandler = httpHandler<'operations'>(ports, {
   getHealth: async () => json(await readHealth(ports, requiredVariable('AWS_REGION'))),
-  async redrive(request) {
-    const end = performance.now() + TIME_FOR_A_REQUEST;
-    return json(await redrive(ports, bodyOf(request, redriveRequest), () => end - performance.now()));
-  },
+  redrive: async (request, timeLeft) => json(await redrive(ports, bodyOf(request, redriveRequest), timeLeft)),
 });
