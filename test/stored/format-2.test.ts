@@ -4,10 +4,12 @@ import { expect, test } from 'vitest';
 import { createCatalog } from '../../sandbox/catalog/index.ts';
 import { createRetail, SAMPLE_RETAIL } from '../../sandbox/retail/index.ts';
 import { lookUpEvent } from '../../shared/billing/metering/explain/event.ts';
+import { readSnapshot } from '../../shared/billing/overview/snapshots.ts';
+import { isRepeat } from '../../shared/notifications/repeats.ts';
 import { figures } from '../billing/metering/support.ts';
 import { charged, settle } from '../billing/support.ts';
 import fixture from './format-2.json' with { type: 'json' };
-import { kindOf, openShop, playHistory } from './history.ts';
+import { kindOf, openShop, playHistory, SALE } from './history.ts';
 
 /** Its queues start empty, so only what is stored can carry the work on. */
 function reopen() {
@@ -60,6 +62,13 @@ test('receipts, voids, pauses and refunds are read', async () => {
     'made completed',
     'queued queued',
   ]);
+});
+
+test('the overview and what was notified are read', async () => {
+  const shop = reopen();
+  const { figures: stored } = await shop.run(({ table }) => readSnapshot(table, { name: 'customers' }));
+  expect(stored.customers.top).toContainEqual(expect.objectContaining({ customer: 'careful' }));
+  expect(await shop.run((ports) => isRepeat(ports, { ...SALE, id: 'second-copy' }))).toBe(true);
 });
 
 test('the unfinished work is carried to its end, once', async () => {

@@ -1,12 +1,15 @@
 import { createMarketplace } from '../../sandbox/marketplace/index.ts';
 import { voidUsage } from '../../shared/billing/metering/correct/void.ts';
+import { updateSnapshot } from '../../shared/billing/overview/snapshots.ts';
 import { saveContact } from '../../shared/billing/registration/register.ts';
+import { isRepeat } from '../../shared/notifications/repeats.ts';
 import { sweep } from '../../shared/publishing/pipeline/pipeline.ts';
 import { inUs, Seller } from '../publishing/targets/retail/seller.ts';
 import { acme, SCHEDULES } from '../support/backend.ts';
 import { describing } from '../support/publisher.ts';
 
 export const CONTACT = { name: 'Test Buyer', company: 'Example', email: 'buyer@example.com' };
+export const SALE = { id: 'first-copy', 'detail-type': 'Subscription Activated', detail: { id: 'sale' } };
 export const LISTING = {
   kind: 'Listing',
   type: 'saas',
@@ -114,6 +117,9 @@ export async function playHistory() {
   await shop.publish('under-way', describing('Under way'));
   await shop.publish('behind', describing('Behind'));
   await shop.publish('retail', inUs());
+
+  await shop.run((ports) => isRepeat(ports, SALE));
+  await shop.run((ports, timeLeft) => updateSnapshot(ports, { survey: 'customers' }, timeLeft));
 
   // From here on no message is delivered.
   const holds = await shop.holds({ customer: 'careful' });
