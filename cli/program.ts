@@ -7,6 +7,7 @@ import { type Streams, Terminal } from './support/terminal.ts';
 const DONE = 0;
 const FAILED = 1;
 const WRONG_CALL = 2;
+const GLOBAL_OPTION = /^--(url|stack|profile|region|json)(=|$)/;
 
 type AddCommand = (program: Command, terminal: Terminal) => void;
 
@@ -43,7 +44,8 @@ const COMMANDS: Readonly<Record<string, () => Promise<AddCommand>>> = {
 };
 
 /** Runs one command line, and gives its exit code. */
-export async function run(args: readonly string[], streams: Streams): Promise<number> {
+export async function run(given: readonly string[], streams: Streams): Promise<number> {
+  const args = commandFirst(given);
   const terminal = new Terminal(streams, args.includes('--json'));
   const program = new Command('stallkeeper')
     .description('Sell on AWS Marketplace: register buyers and bill every unit of usage exactly once.')
@@ -69,6 +71,13 @@ export async function run(args: readonly string[], streams: Streams): Promise<nu
     if (error instanceof CommanderError) return error.exitCode === 0 ? DONE : WRONG_CALL;
     return report(error instanceof Error ? error : new Error(String(error)), terminal);
   }
+}
+
+/** Help calls the deployment's options global, so they may also stand before the command that owns them. */
+function commandFirst(args: readonly string[]): readonly string[] {
+  let at = 0;
+  while (GLOBAL_OPTION.test(args[at] ?? '')) at += /^--json$|=/.test(args[at] ?? '') ? 1 : 2;
+  return [...args.slice(at, at + 1), ...args.toSpliced(at, 1)];
 }
 
 function report(error: Error, terminal: Terminal): number {
