@@ -119,6 +119,12 @@ describe.each(Object.keys(SOURCES))('installed from a %s', (source) => {
     });
   });
 
+  it('serves the console, ready built', async () => {
+    seller.write('console.mjs', readFileSync(join(import.meta.dirname, 'console-tour.js')));
+    const { stdout } = await seller.sh('node console.mjs');
+    expect(JSON.parse(stdout)).toEqual([200, 200, 200, 200, 200, 200]);
+  });
+
   it.runIf(source === 'tarball')(
     "reads a gzipped file from standard input on the machine's Node",
     async () => {
