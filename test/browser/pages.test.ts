@@ -101,7 +101,7 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
     await press('2 hours', 'The clock moved on');
 
     const customer = page.getByRole('region', { name: 'Customers' }).getByRole('row', { name: 'tenant-1' });
-    await customer.filter({ hasText: '~$0.05' }).waitFor();
+    await customer.filter({ hasText: '~$5.00' }).waitFor();
     expect(await rowsOf('Table of records')).toEqual([
       ['2026-12-18 10:00', '222233334444', 'form', 'requests', '5', 'team=search: 5'],
     ]);
@@ -110,7 +110,7 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
       { contact: { name: 'Test Buyer', company: 'Example & Co', email: 'buyer@example.com' } },
     ]);
     await expectAccessible(page, 'sandbox');
-    await customer.getByRole('link', { name: '~$0.05' }).click();
+    await customer.getByRole('link', { name: '~$5.00' }).click();
     await page.getByRole('row', { name: 'requests form 5,000 5,000' }).waitFor();
   });
 

@@ -5,6 +5,8 @@ export interface Column<Row> {
   title: string;
   text(row: Row): string;
   number?: boolean;
+  /** Its text can be long. */
+  wraps?: boolean;
 }
 
 export function byId<T extends HTMLElement>(id: string, type: new () => T): T {
@@ -65,7 +67,7 @@ export function showTable<Row>(
   if (!changed(id, [texts, rows.length])) return;
 
   const cells = (tag: 'th' | 'td', row: string[]): HTMLElement[] =>
-    row.map((text, index): HTMLElement => element(tag, text, columns[index]?.number ? 'figure' : ''));
+    row.map((text, index): HTMLElement => element(tag, text, classOf(columns[index] ?? {})));
   const table = document.createElement('table');
   table
     .createTHead()
@@ -86,6 +88,11 @@ export function showTable<Row>(
   scroller.append(table);
   const more = rows.length > MAX_ROWS ? [element('p', `Showing ${MAX_ROWS} of ${rows.length}.`, 'soft')] : [];
   byId(id, HTMLElement).replaceChildren(scroller, ...more);
+}
+
+function classOf({ number, wraps }: Pick<Column<never>, 'number' | 'wraps'>): string {
+  if (number) return 'figure';
+  return wraps ? 'prose' : '';
 }
 
 const shown = new Map<string, string>();

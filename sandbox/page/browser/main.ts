@@ -1,20 +1,20 @@
 import { advance, buy, cancel, claim, register, renew, sendUsage, setFault } from './actions.ts';
 import { get } from './api.ts';
-import { choose, loadProducts, loadPurchases, suggestEntitlements } from './choices.ts';
+import { choose, chosenPurchase, loadProducts, loadPurchases, suggestEntitlements } from './choices.ts';
 import { announce, byId, input, messageOf, select } from './dom.ts';
 import { faultBoxes, showClock, showFault, showTables } from './views.ts';
 
 const POLL_MS = 5000;
 
-/** Actions and refreshes take turns, so an old answer never paints over a newer one. */
-let turn = Promise.resolve();
-/** A control waits its turn once, however often it is clicked. This also bounds the queue. */
+/** Actions and refreshes run one at a time, so an old answer never paints over a newer one. */
+let lastWork = Promise.resolve();
+/** A control is queued once, however often it is clicked. This also bounds the queue. */
 const waiting = new Set<unknown>();
 
 function enqueue(key: unknown, work: () => Promise<void>): void {
   if (waiting.has(key)) return;
   waiting.add(key);
-  turn = turn
+  lastWork = lastWork
     .then(work)
     .catch((error: unknown): void => announce(messageOf(error), true))
     .finally((): boolean => waiting.delete(key));
@@ -67,5 +67,6 @@ enqueue(loadProducts, async (): Promise<void> => {
   await loadProducts();
   await refresh();
   choose(select('purchase').value);
+  announce(chosenPurchase() ? 'Ready.' : 'Start by buying the product.');
 });
 setInterval(poll, POLL_MS);

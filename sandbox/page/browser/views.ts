@@ -43,16 +43,16 @@ async function showBill(): Promise<void> {
     { title: 'AWS account', text: ({ accountId }): string => accountId },
     { title: 'Product', text: ({ product }): string => product },
     { title: 'Dimension', text: ({ dimension }): string => dimension },
-    { title: 'Quantity', text: ({ quantity }): string => quantity, number: true },
+    { title: 'Billed units', text: ({ quantity }): string => quantity, number: true },
   ];
   const totalColumns: Column<Bill['totals'][number]>[] = [
     ...common,
-    { title: 'Charged', text: ({ chargedQuantity }): string => chargedQuantity, number: true },
+    { title: 'Of those, charged for', text: ({ chargedQuantity }): string => chargedQuantity, number: true },
   ];
   const itemColumns: Column<BillItem>[] = [
     { title: 'Hour (UTC)', text: ({ hour }): string => minute(hour) },
     ...common,
-    { title: 'Notes', text: notesOn },
+    { title: 'Notes', text: notesOn, wraps: true },
   ];
   const records = items.filter(({ quantity }): boolean => quantity !== '0' || input('show-zeros').checked);
   showTable(
@@ -82,6 +82,7 @@ async function showEvents(): Promise<void> {
     {
       title: 'Customer',
       text: ({ detail }): string => (detail.subscription ? buyerOf(detail.subscription) : ''),
+      wraps: true,
     },
     { title: 'Status', text: ({ detail }): string => detail.subscription?.status ?? '' },
   ];
