@@ -7,7 +7,7 @@ import { numberText, worthText } from '../../shared/console/data/format.ts';
 import { offerDocument } from '../../shared/console/data/offer.ts';
 import { compareMonths, overviewQueries } from '../../shared/console/data/overview.ts';
 import { isPeriod, rangeOf, shifted } from '../../shared/console/data/periods.ts';
-import { amountFault, proposedAmount } from '../../shared/console/data/refund.ts';
+import { amountFault, proposedAmount, proposedInvoice } from '../../shared/console/data/refund.ts';
 import { searchQuery } from '../../shared/console/data/search.ts';
 import { usageByTag } from '../../shared/console/data/usage.ts';
 import { privateOfferSchema } from '../../shared/publishing/targets/catalog/private-offer/schema.ts';
@@ -52,7 +52,7 @@ describe("the console's figures", () => {
       day('2027-03-02', '15', { pending: '2' }),
       day('2027-03-03', '4'),
     ];
-    const on = (date) => compareMonths({ month: '2027-03', days }, 'USD', `${date}T09:00:00Z`);
+    const on = (date) => compareMonths({ month: '2027-03', days, now: `${date}T09:00:00Z` }, 'USD');
     const third = on('2027-03-03');
     expect(third).toMatchObject({
       thisMonth: '19',
@@ -68,9 +68,7 @@ describe("the console's figures", () => {
     ]);
     expect(on('2027-03-31').change.days).toBe(28);
     expect(on('2027-03-31').days.at(-1)).toMatchObject({ number: 31, previous: null });
-    expect(
-      compareMonths({ month: '2027-03', days: days.slice(0, 2) }, 'USD', '2027-03-01T09:00:00Z').change,
-    ).toBeNull();
+    expect(on('2027-03-01').change).toBeNull();
   });
 
   it("split billed usage by a tag's largest values, and lose none of it", () => {
@@ -90,6 +88,16 @@ describe("the console's figures", () => {
     const series = usageByTag(lines, ['2026-12-01', '2026-12-02'], 'team');
     expect(series.map(({ total }) => total)).toEqual(['6', '5', '4', '3', '2', '9']);
     expect(series.at(-1)).toMatchObject({ label: 'Untagged and others', values: ['2', '7'] });
+  });
+
+  it('propose the newest invoice that covers the credit', () => {
+    const items = ['50', '30', '5', '0'].map((refundable) => ({
+      type: 'invoice',
+      currency: 'USD',
+      refundable,
+    }));
+    expect(proposedInvoice({ items, credit: [estimate('20', 'USD')] }).refundable).toBe('30');
+    expect(proposedInvoice({ items, credit: [] }).refundable).toBe('5');
   });
 
   it('propose the credit as a refund, and refuse what an invoice cannot pay', () => {

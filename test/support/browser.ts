@@ -67,7 +67,10 @@ export async function expectAccessible(page, name) {
     }));
     const { SCREENSHOTS } = process.env;
     if (SCREENSHOTS) {
-      await page.screenshot({ path: join(SCREENSHOTS, `${name}-${colorScheme}.png`), fullPage: true });
+      await page.screenshot({
+        path: join(SCREENSHOTS, `${name}-${colorScheme}.png`),
+        fullPage: (await page.locator('dialog[open]').count()) === 0,
+      });
     }
     const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
     expect({ found, overflow }, `${name}, ${colorScheme}`).toEqual({ found: [], overflow: 0 });

@@ -14,8 +14,10 @@ const queries = new QueryClient({
   },
 });
 
-// The sandbox's page says so when one of its controls has changed something.
-addEventListener('stallkeeper:changed', () => queries.invalidateQueries());
+// The sandbox's page sends this after each action, and every few seconds. An error stays until it is retried.
+addEventListener('stallkeeper:changed', () =>
+  queries.invalidateQueries({ predicate: ({ state }) => !state.error }, { cancelRefetch: false }),
+);
 addEventListener('focus', () => focusManager.onFocus());
 
 try {

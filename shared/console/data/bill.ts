@@ -1,4 +1,5 @@
 import type { HealthView } from '../../api/health.ts';
+import type { HoldView } from '../../api/holds.ts';
 import type { RevenueView } from '../../api/money.ts';
 import type { EventView, RecordView, SummaryView } from '../../api/records.ts';
 import { type Api, LARGEST_PAGE, type PagedQuery, paged, type Query, single, whole } from './api.ts';
@@ -15,6 +16,7 @@ export interface BillScope {
 export interface BillQueries {
   readonly usage: Query<SummaryView[]>;
   readonly revenue: Query<RevenueView[]>;
+  readonly holds: Query<HoldView[]>;
   readonly records: PagedQuery<RecordView>;
 }
 
@@ -31,6 +33,7 @@ export function billQueries(api: Api, { customer, period, dimension, status }: B
   return {
     usage: whole(api, 'summarizeUsage', scope),
     revenue: whole(api, 'listRevenue', scope),
+    holds: whole(api, 'listHolds', { customer }),
     records: paged(api, 'listRecords', {
       query: { ...scope, dimension, status, order: 'newest', limit: ROWS_ON_A_PAGE },
     }),

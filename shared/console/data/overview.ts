@@ -70,20 +70,17 @@ function stillFailed(newestFirst: readonly PublicationView[]): PublicationView[]
   });
 }
 
-/** The one with the most days of revenue first, since amounts in different currencies cannot be compared. */
+/** Dollars first, since AWS Marketplace's public prices are in dollars. */
 export function currenciesOf({ days }: OverviewView): string[] {
-  const count = (currency: string): number => days.filter((day) => day.currency === currency).length;
-  const isUsual = (currency: string): number => Number(currency === 'USD');
-  return distinct(days.map(({ currency }) => currency)).sort(
-    (a, b) => isUsual(b) - isUsual(a) || count(b) - count(a),
-  );
+  const all = distinct(days.map(({ currency }) => currency)).sort();
+  return all.includes('USD') ? distinct(['USD', ...all]) : all;
 }
 
-export function compareMonths({ month, days }: OverviewView, currency: string, now: string): Comparison {
+export function compareMonths({ month, days, now }: OverviewView, currency: string): Comparison {
   const own = days.filter((day) => day.currency === currency);
   const ofThisMonth = own.filter(({ day }) => monthOf(day) === month);
-  const today = [dayOf(now), ...ofThisMonth.map(({ day }) => day)].sort().at(-1) ?? '';
-  const current = revenueByDay(own, month).filter(({ day }) => day <= today);
+
+  const current = revenueByDay(own, month).filter(({ day }) => day <= dayOf(now));
   const previous = revenueByDay(own, shifted(month, -1));
   const complete = Math.min(current.length - 1, previous.length);
   const [after, before] = [current, previous].map((some) => amountOf(some[complete - 1]?.runningTotal ?? 0));

@@ -18,6 +18,12 @@ export function proposedAmount({ credit }: InvoiceList, { currency, refundable }
   return isPositive(owed) ? moneyOf(smaller(owed, amountOf(refundable))) : '';
 }
 
+/** The newest of those that cover the most of the credit. */
+export function proposedInvoice(invoices: InvoiceList): InvoiceView | undefined {
+  const covered = (invoice: InvoiceView): number => Number(proposedAmount(invoices, invoice));
+  return refundableInvoices(invoices).sort((a, b) => covered(b) - covered(a))[0];
+}
+
 /** What is wrong with an amount, if anything is. */
 export function amountFault(
   text: string,

@@ -1,3 +1,4 @@
+import type { CustomerRevenue } from '../../api/overview.ts';
 import type { RecordView } from '../../api/records.ts';
 import type { SubscriptionView } from '../../api/subscriptions.ts';
 import type { EventFateView } from '../../api/voids.ts';
@@ -8,6 +9,8 @@ export interface Found {
   readonly subscriptions: readonly SubscriptionView[];
   readonly records: readonly RecordView[];
   readonly events: readonly EventFateView[];
+  /** If nothing has the id: those of the largest customers whose id or company holds the text. */
+  readonly similar: readonly CustomerRevenue[];
 }
 
 /** Looks the text up as each kind of id at once. Nothing is scanned. `source` is for a CloudEvent. */
@@ -23,13 +26,18 @@ export function searchQuery(api: Api, text: string, source?: string): Query<Foun
       listed({ customer: /^\d{4}-\d{4}-\d{4}$/.test(text) ? text.replaceAll('-', '') : text }).catch(none),
       listed({ agreement: text }).catch(none),
     ]);
-    return {
-      subscriptions: [...new Map(lists.flat().map((one) => [one.id, one])).values()],
-      records,
-      events,
-    };
+    const subscriptions = [...new Map(lists.flat().map((one) => [one.id, one])).values()];
+    const isFound = subscriptions.length + records.length + events.length > 0;
+    return { subscriptions, records, events, similar: isFound ? [] : await similarTo(api, text) };
   }
   return { queryKey: ['search', text, source], queryFn };
+}
+
+async function similarTo(api: Api, text: string): Promise<CustomerRevenue[]> {
+  const { customers } = await ask(api, 'getOverview');
+  return customers.top.filter(({ customer, company }) =>
+    [customer, company].some((name) => name?.toLowerCase().includes(text.toLowerCase())),
+  );
 }
 
 function listOf<Item>(item: Item): Item[] {

@@ -5,7 +5,7 @@ import { ask } from '../../data/api.ts';
 import { refundQuery, unitsOf } from '../../data/effects.ts';
 import { added } from '../../data/figures.ts';
 import { amountText, codeText, dayText, periodText } from '../../data/format.ts';
-import { amountFault, proposedAmount, refundableInvoices } from '../../data/refund.ts';
+import { amountFault, proposedAmount, proposedInvoice, refundableInvoices } from '../../data/refund.ts';
 import { SelectField, TextField } from '../parts/controls.tsx';
 import { Notice } from '../parts/states.tsx';
 import { Amount } from '../parts/values.tsx';
@@ -42,7 +42,7 @@ export function RefundDialog({ subscription, customer, invoiceId }: Props): VNod
     <ActionDialog title={`Refund ${customer}`} verb="Refund" isFinal query={refundQuery(api, subscription)}>
       {({ invoices, earlier, usage, maxAmount }) => {
         const open = refundableInvoices(invoices);
-        const invoice = open.find((each) => each.id === chosen) ?? open[0];
+        const invoice = open.find((each) => each.id === chosen) ?? proposedInvoice(invoices);
         if (!invoice)
           return { body: <Notice>No invoice can be refunded. AWS invoices usage in the next month.</Notice> };
         const { currency, refundable } = invoice;
@@ -82,7 +82,7 @@ export function RefundDialog({ subscription, customer, invoiceId }: Props): VNod
                 ) : (
                   <Amount amount={amount} currency={currency} />
                 ),
-                'Left to refund': (
+                'Still refundable': (
                   <Amount amount={added([refundable, fault ? '0' : `-${amount}`])} currency={currency} />
                 ),
                 'Their credit': <Usage units={unitsOf(usage, 'credit')} worth={invoices.credit} />,

@@ -103,18 +103,11 @@ function previewOf(
     <>
       <Effect
         facts={{
-          Voided: `${complete ? '' : 'At least '}${counted(events, 'event')}`,
+          'To be voided': `${complete ? '' : 'At least '}${counted(events, 'event')}`,
           Units: totals
             .map(({ quantity, dimension }) => `${numberText(quantity)} of ${dimension}`)
             .join(', '),
-          'Owed less':
-            worth === null ? (
-              'Unknown'
-            ) : isFree ? (
-              'Nothing. What is owed stays the same.'
-            ) : (
-              <Worth worth={worth} />
-            ),
+          'The bill falls by': worth === null ? 'Unknown' : isFree ? 'Nothing' : <Worth worth={worth} />,
         }}
       >
         A void cannot be undone. What AWS has already taken becomes a credit against later usage.

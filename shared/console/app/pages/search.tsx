@@ -1,10 +1,13 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { buyerOf } from '../../data/figures.ts';
 import { searchQuery } from '../../data/search.ts';
 import { TextField } from '../parts/controls.tsx';
 import { Card, PageHeading } from '../parts/layout.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { SubscriptionTable } from '../parts/subscription-table.tsx';
+import { Table, TwoLines } from '../parts/table.tsx';
+import { CustomerLink } from '../parts/values.tsx';
 import { go, hrefWith } from '../shell/address.ts';
 import { api } from '../shell/host.ts';
 import { EventCard } from './bill/event.tsx';
@@ -18,7 +21,7 @@ export function SearchPage({ text, source }: { text: string; source: string | un
         {source && ` from ${source}`}
       </PageHeading>
       <Loaded query={searchQuery(api, text, source)}>
-        {({ subscriptions, records, events }) => (
+        {({ subscriptions, records, events, similar }) => (
           <>
             {subscriptions.length > 0 && (
               <Card title="Customers">
@@ -33,6 +36,25 @@ export function SearchPage({ text, source }: { text: string; source: string | un
             {events.map((event) => (
               <EventCard key={event.id} event={event} />
             ))}
+            {similar.length > 0 && (
+              <Card title="Similar names" hint="Among the largest customers.">
+                <Table
+                  label="Similar names"
+                  rows={similar}
+                  columns={[
+                    {
+                      title: 'Customer',
+                      cell: (row) => (
+                        <TwoLines below={row.company}>
+                          <CustomerLink customer={buyerOf(row)} />
+                        </TwoLines>
+                      ),
+                    },
+                    { title: 'AWS account', cell: ({ accountId }) => accountId },
+                  ]}
+                />
+              </Card>
+            )}
             {subscriptions.length + records.length + events.length === 0 && <NothingFound source={source} />}
           </>
         )}

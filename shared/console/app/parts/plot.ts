@@ -56,7 +56,7 @@ export function drawPlot(
       cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
       scales: {
         x: { time: false, range: [-0.6, ticks.length - 0.4] },
-        y: { range: (_, min, max) => [Math.min(0, min), max * 1.05 || 1] },
+        y: { range: (_, min, max) => uPlot.rangeNum(Math.min(0, min), max || 1, 0.1, true) },
       },
       axes: [
         {
@@ -70,7 +70,7 @@ export function drawPlot(
         {
           ...axis,
           size: 54,
-          space: 40,
+          space: 32,
           grid: { width: 1, stroke: () => getComputedStyle(target).borderTopColor },
           values: (_, splits) => splits.map((value) => roughText(value, currency)),
         },

@@ -1,6 +1,7 @@
 import { useQuery } from '@tanstack/preact-query';
 import { X } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 import type { RevenueView } from '../../../../api/money.ts';
 import type { RecordView } from '../../../../api/records.ts';
 import { compare, distinct } from '../../../../base/collections.ts';
@@ -18,6 +19,7 @@ import { Table } from '../../parts/table.tsx';
 import { Worth } from '../../parts/values.tsx';
 import { href, hrefWith } from '../../shell/address.ts';
 import { api } from '../../shell/host.ts';
+import { Holds } from '../customer/holds.tsx';
 import { Outcomes } from './outcomes.tsx';
 import { RecordTable, timeOf } from './record-table.tsx';
 import { RevenueStats } from './stats.tsx';
@@ -27,7 +29,14 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
   const queries = billQueries(api, scope);
   const { data: usage = [] } = useQuery(queries.usage);
   const dimensions = distinct([dimension, ...usage.map((line) => line.dimension)]);
+  const records = useRef<HTMLDivElement>(null);
   const filter = [dimension, status].filter(Boolean).join(', ');
+  const shownFilter = useRef(filter);
+  // A figure narrows the records, which can lie out of sight.
+  useEffect(() => {
+    if (filter !== shownFilter.current) records.current?.scrollIntoView();
+    shownFilter.current = filter;
+  }, [filter]);
   const actions = (
     <>
       {dimensions.length > 0 && (
@@ -53,6 +62,7 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
         parent={[customer, href('customer', { id: customer, period: monthOf(period) })]}
         actions={actions}
       />
+      <Holds query={queries.holds} customer={customer} />
       <Card title={`What ${customer} pays`}>
         <Loaded query={queries.revenue}>
           {(rows) => (
@@ -69,27 +79,29 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
       >
         <Loaded query={queries.usage}>{(lines) => <Outcomes lines={lines} />}</Loaded>
       </Card>
-      <Card title="Records" hint="Each opens to its arithmetic and its events." actions={showAll}>
-        <Paged
-          query={queries.records}
-          empty="There are no such records. Usage gets one once its hour has closed, unless it is held."
-        >
-          {(found, hasMore) => {
-            const records = found.toSorted((a, b) => compare(timeOf(b), timeOf(a)));
-            return (
-              <>
-                <RecordTable records={records} />
-                <CsvButton
-                  what="the records"
-                  name={`records-${period}`}
-                  isPartial={hasMore}
-                  rows={() => records.flatMap(csvRows)}
-                />
-              </>
-            );
-          }}
-        </Paged>
-      </Card>
+      <div ref={records}>
+        <Card title="Records" hint="Each opens to its arithmetic and its events." actions={showAll}>
+          <Paged
+            query={queries.records}
+            empty="There are no such records. Usage gets one once its hour has closed, unless it is held."
+          >
+            {(found, hasMore) => {
+              const newestFirst = found.toSorted((a, b) => compare(timeOf(b), timeOf(a)));
+              return (
+                <>
+                  <RecordTable records={newestFirst} />
+                  <CsvButton
+                    what="the records"
+                    name={`records-${period}`}
+                    isPartial={hasMore}
+                    rows={() => newestFirst.flatMap(csvRows)}
+                  />
+                </>
+              );
+            }}
+          </Paged>
+        </Card>
+      </div>
     </>
   );
 }

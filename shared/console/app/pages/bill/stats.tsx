@@ -10,7 +10,7 @@ export function RevenueStats({ rows, href }: { rows: readonly RevenueView[]; hre
       <Stat label="Total">
         <Worth worth={revenueOf(rows)} href={href} />
       </Stat>
-      <Stat label="Usage" note="Less credits and refunds">
+      <Stat label="Usage" note="After any credit">
         <Worth worth={revenueOf(rows, 'usage')} href={href} />
       </Stat>
       <Stat label="Contracts">

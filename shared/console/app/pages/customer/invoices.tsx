@@ -107,7 +107,12 @@ function InvoiceTable({
             {
               title: 'Amount',
               kind: 'figure',
-              cell: ({ amount, currency }) => <Amount amount={amount} currency={currency} />,
+              cell: ({ type, amount, currency }) => (
+                <Amount
+                  amount={type === 'credit-memo' ? amount.replace(/^-?/, '-') : amount}
+                  currency={currency}
+                />
+              ),
             },
             {
               title: 'Refundable',

@@ -67,6 +67,7 @@ function Days({ lines, customer, month, params }: Scope & { lines: readonly Summ
   return (
     <>
       <div class="actions spread">
+        {dimensions.length === 1 && <h3>{dimension}</h3>}
         <Switch
           label="Dimension"
           param="dimension"

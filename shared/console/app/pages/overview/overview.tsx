@@ -2,7 +2,7 @@ import { useQuery } from '@tanstack/preact-query';
 import { Pause } from 'lucide-preact';
 import type { VNode } from 'preact';
 import { SECOND } from '../../../../base/time.ts';
-import { periodText } from '../../../data/format.ts';
+
 import { overviewQueries } from '../../../data/overview.ts';
 import { DialogButton } from '../../actions/dialogs.tsx';
 import { PauseDialog } from '../../actions/pause.tsx';
@@ -29,11 +29,12 @@ export function OverviewPage({ now, params }: { now: string; params: Params }): 
   return (
     <>
       <PageHeading title="Overview" actions={pause}>
-        {periodText(data?.month ?? now.slice(0, 7))}
-        {data?.asOf && (
+        {data?.asOf ? (
           <>
-            , as of <Time at={data.asOf} /> UTC{data.updating && '. Newer figures are on their way.'}
+            As of <Time at={data.asOf} /> UTC{data.updating && '. Newer figures are on their way.'}
           </>
+        ) : (
+          'This month and the last'
         )}
       </PageHeading>
       <Loaded query={queries.overview}>
@@ -44,7 +45,7 @@ export function OverviewPage({ now, params }: { now: string; params: Params }): 
                 The customers are being counted for the first time, so every figure here is still incomplete.
               </Notice>
             )}
-            <Revenue overview={overview} now={now} params={params} />
+            <Revenue overview={overview} params={params} />
             <Tasks overview={overview} queries={queries} />
             <TopCustomers overview={overview} />
           </>

@@ -26,11 +26,11 @@ const PERCENT = new Intl.NumberFormat('en-US', { maximumFractionDigits: 1, signD
 
 interface Props {
   readonly overview: OverviewView;
-  readonly now: string;
+
   readonly params: Params;
 }
 
-export function Revenue({ overview, now, params }: Props): VNode {
+export function Revenue({ overview, params }: Props): VNode {
   const currencies = currenciesOf(overview);
   const currency = currencies.find((each) => each === params.currency) ?? currencies[0];
   const isDaily = params.view === 'daily';
@@ -52,7 +52,7 @@ export function Revenue({ overview, now, params }: Props): VNode {
           month={overview.month}
           currency={currency}
           isDaily={isDaily}
-          {...compareMonths(overview, currency, now)}
+          {...compareMonths(overview, currency)}
         />
       ) : (
         <Empty>No revenue with a known price yet. Usage is billed shortly after its hour ends.</Empty>
@@ -115,7 +115,7 @@ function Months(props: Comparison & { month: string; currency: string; isDaily: 
         <Stat
           label="Not billed yet"
           href={href('bill', { period: month })}
-          note="Both months, held usage included"
+          note="Both months, with held and unconfirmed"
         >
           {worth(props.pending)}
         </Stat>

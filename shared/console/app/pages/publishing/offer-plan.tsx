@@ -7,6 +7,7 @@ import type { PlanView } from '../../../../api/publications.ts';
 import { distinct } from '../../../../base/collections.ts';
 import { ApiError } from '../../../../sdk/client/errors.ts';
 import { single } from '../../../data/api.ts';
+import { codeText } from '../../../data/format.ts';
 import { type OfferForm, offerDocument, offerFileName } from '../../../data/offer.ts';
 import { saveFile } from '../../parts/controls.tsx';
 import { Card, Facts } from '../../parts/layout.tsx';
@@ -49,7 +50,7 @@ function Plan({ plan: { problems, changes, steps } }: { plan: PlanView }): VNode
   const text = (value: unknown): string =>
     typeof value === 'string' ? value : stringify(value ?? 'nothing').trim();
   const facts = changes.map(({ path, before, after }) => [
-    path,
+    pathText(path),
     before === undefined ? text(after) : `${text(before)} → ${text(after)}`,
   ]);
   return (
@@ -80,6 +81,13 @@ function Plan({ plan: { problems, changes, steps } }: { plan: PlanView }): VNode
       )}
     </>
   );
+}
+
+/** `usage.requests` becomes "Usage: requests", and `instalments[2027-01-31]` "Instalments: 2027-01-31". */
+function pathText(path: string): string {
+  const [field = '', ...rest] = path.split(/[.[\]]/).filter(Boolean);
+  const label = field === 'eula' ? 'EULA' : codeText(field);
+  return rest.length > 0 ? `${label}: ${rest.join(' ')}` : label;
 }
 
 function OfferFile({ name, text, plan }: { name: string; text: string; plan: PlanView | undefined }): VNode {

@@ -124,7 +124,11 @@ export function PublicationTable({ publications }: WithPublications): VNode {
 }
 
 function Progress({ publication }: { publication: PublicationView }): VNode {
-  const { status, steps, errors, finishedAt } = publication;
+  const { status, steps, finishedAt } = publication;
+  // A change set often repeats the error of one of its changes.
+  const errors = publication.errors.filter(
+    ({ path, message }, index, all) => path || all.findIndex((other) => other.message === message) === index,
+  );
   return (
     <>
       {!finishedAt && <p>Waits for: {waitOf(publication)}</p>}
