@@ -9,10 +9,6 @@ import type { RunOptions } from './runner/options.ts';
 import { run, type Sandbox } from './runner/run.ts';
 import { simulatedServices } from './services.ts';
 
-export { OptionError } from './runner/errors.ts';
-export { type LogEntry, readableProblem } from './runner/log.ts';
-export type { Sandbox };
-
 export interface SandboxOptions extends RunOptions {
   /** Without it, the sample product, with publishing on. */
   config?: ConfigInput | Config;

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
-import type { LogEntry, Sandbox } from '../../sandbox/index.ts';
+import { OptionError } from '../../sandbox/runner/errors.ts';
+import type { LogEntry } from '../../sandbox/runner/log.ts';
+import type { Sandbox } from '../../sandbox/runner/run.ts';
 import { readConfigFile } from '../../shared/runtime/config/file.ts';
 
 interface Flags {
@@ -34,7 +36,8 @@ async function runSandbox(flags: Flags, command: Command): Promise<void> {
     for (const signal of STOP_SIGNALS) process.on(signal, resolve);
   });
   const config = flags.config === undefined ? undefined : await readConfigFile(flags.config);
-  const { startSandbox, readableProblem, OptionError } = await import('../../sandbox/index.ts');
+  const { startSandbox } = await import('../../sandbox/index.ts');
+  const { readableProblem } = await import('../../sandbox/runner/log.ts');
   const onLog = (entry: LogEntry): void => {
     const line = readableProblem(entry);
     if (line) console.error(line);
