@@ -28,7 +28,7 @@ interface PublicKey {
   rotatedAt: string | null;
 }
 
-interface Books extends Pick<State, 'registrations' | 'records'> {
+interface Bill extends Pick<State, 'registrations' | 'records'> {
   /** Billed units, by product code and dimension. */
   totals: Record<string, Record<string, number>>;
 }
@@ -67,7 +67,7 @@ export function containerControls({ state, world }: Context): Control[] {
         return publicKey(state, null);
       },
     },
-    { method: 'GET', path: `${path}/books`, handle: (): Books => books(state) },
+    { method: 'GET', path: `${path}/books`, handle: (): Bill => billOf(state) },
   ];
 }
 
@@ -80,7 +80,7 @@ function publicKey(state: State, version: string | null): PublicKey {
   return { publicKey: key.publicKey, publicKeyVersion, rotatedAt };
 }
 
-function books({ registrations, records }: State): Books {
+function billOf({ registrations, records }: State): Bill {
   const totals = new Map<string, Map<string, number>>();
   for (const { productCode, dimension, quantity } of records) {
     const product = totals.get(productCode) ?? new Map<string, number>();

@@ -106,7 +106,7 @@ export class LambdaFunction {
 
   async stop(): Promise<void> {
     this.#stopped = true;
-    for (const wake of this.#waiting.splice(0)) wake(undefined);
+    for (const resolve of this.#waiting.splice(0)) resolve(undefined);
     await Promise.all([...this.#idle, ...this.#busy].map((instance) => instance.end(STOPPED)));
   }
 

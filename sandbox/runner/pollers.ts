@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { HttpError } from '../service.ts';
 import type { Access } from './access.ts';
 import type { Deployment } from './deployment.ts';
@@ -61,7 +61,7 @@ export class Pollers {
   }
 
   /** Looks for messages that time has made visible. */
-  wake(): void {
+  pollAll(): void {
     for (const mapping of this.#mappings) this.#poll(mapping);
   }
 
@@ -76,7 +76,7 @@ export class Pollers {
 
   /** Resolves once no function has a message to work on. */
   async drain(): Promise<void> {
-    this.wake();
+    this.pollAll();
     let timer: NodeJS.Timeout | undefined;
     const tooLong = new Promise<never>((_, reject) => {
       const message = 'The queues were still busy after 15 minutes. See GET /sandbox/queues.';
@@ -107,7 +107,7 @@ export class Pollers {
     mapping.polling += 1;
     try {
       // Messages sent together travel together.
-      await nextTurn();
+      await setImmediate();
       for (let batch = this.#nextBatch(mapping); batch.length > 0; batch = this.#nextBatch(mapping)) {
         await this.#deliver(mapping, batch);
       }

@@ -13,8 +13,7 @@ export class Secrets {
 
   constructor(deployment: Deployment, store: Store, slackUrl: string) {
     for (const { name, arn } of deployment.all('AWS::SecretsManager::Secret')) {
-      const value =
-        (store.saved(`secret/${name}`) as string | undefined) ?? randomBytes(48).toString('base64');
+      const value = store.saved<string>(`secret/${name}`) ?? randomBytes(48).toString('base64');
       store.set(`secret/${name}`, value);
       this.#values.set(arn, value);
     }

@@ -50,7 +50,7 @@ export class Timeline {
       () => this.#beat().catch((error: unknown) => log.error(messageOf(error))),
       BEAT_MS,
     );
-    surroundings.pollers.wake();
+    surroundings.pollers.pollAll();
   }
 
   /** Advances run one after another. Each gives the time at which it ended. */
@@ -80,7 +80,7 @@ export class Timeline {
     if (clock.shared.running) clock.save(CLOCK_MARGIN_MS);
     if (clock.shared.running && this.#advances === 0) {
       simulation.tick();
-      pollers.wake();
+      pollers.pollAll();
       for (const timer of this.#due().filter(({ firing }) => !firing)) void this.#fire(timer, clock.now());
     }
     // A large snapshot takes too long to write at every beat.

@@ -101,7 +101,7 @@ test.each([
 ])('%s applies as a %s, and then it and its pull plan to nothing', async (name, kind) => {
   const file = join(EXAMPLES, name);
   await json('apply', file, '--yes', '--id', name.replace(/\W/g, '-'));
-  for (let turn = 0; turn < 4; turn++) await shop.advance(1);
+  for (let minute = 0; minute < 4; minute++) await shop.advance(1);
   await shop.advance(10);
   const { status, entities } = await json('publications', name.replace(/\W/g, '-'));
   expect(status).toBe('succeeded');
@@ -191,7 +191,7 @@ test('a set that is preparing is cancelled, and so is the publication behind it'
   ]);
 });
 
-test('publications that wake one another 24 times are not cut off as a recursive loop', async () => {
+test('24 publications that each start the next are not cut off as a recursive loop', async () => {
   const document = await json('pull', PRODUCT);
   await shop.post('/v1/publications', { id: 'ahead', document: retitle('Ahead') });
   for (let index = 0; index < 24; index++) await shop.post('/v1/publications', { id: `c${index}`, document });

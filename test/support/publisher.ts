@@ -108,7 +108,7 @@ export class Publisher extends Backend {
     return this.run(async (ports) => publicationViewOf(ports.table, await findPublication(ports, id)));
   }
 
-  /** The sets that reached the Catalog, by its own books. */
+  /** The sets that reached the Catalog, by its own state. */
   started() {
     return this.catalog.changeSets().filter(({ name }) => name !== 'Portal edit');
   }

@@ -18,7 +18,7 @@ export function seededChance(random) {
   };
 }
 
-/** Time passes only when everything that runs is asleep, and then it jumps to the next waking. */
+/** Time passes only when everything that runs is asleep, and then it jumps to the end of the shortest sleep. */
 export class VirtualClock {
   #sleepers = [];
 
@@ -29,15 +29,15 @@ export class VirtualClock {
   now = () => this.time;
 
   sleep = (milliseconds) =>
-    new Promise((wake) => {
+    new Promise((resolve) => {
       const at = this.time + milliseconds;
       const index = this.#sleepers.findLastIndex((sleeper) => sleeper.at <= at);
-      this.#sleepers.splice(index + 1, 0, { at, wake });
+      this.#sleepers.splice(index + 1, 0, { at, resolve });
     });
 
   moveTo(time) {
     this.time = Math.max(this.time, time);
-    while (this.#sleepers[0]?.at <= this.time) this.#sleepers.shift().wake();
+    while (this.#sleepers[0]?.at <= this.time) this.#sleepers.shift().resolve();
   }
 
   /** Lets time pass until the work is done. */
