@@ -8,6 +8,7 @@ const TOPIC_PREFIX = 'arn:aws:sns:us-east-1:287250355862:aws-mp';
 const RESELLER = { accountId: '777788889999', name: 'Example Reseller' };
 const RESALE_AUTHORIZATION = 'resaleauthz-examplereseller';
 const NO_END = '9999-01-01T00:00:00Z';
+const NO_LOCKOUT = { lockoutStartTime: null, disabledBy: null };
 
 type SnsAction = 'subscribe-success' | 'unsubscribe-pending' | 'unsubscribe-success' | 'entitlement-updated';
 
@@ -30,6 +31,7 @@ export class Notices {
   agreed(intent: 'NEW' | 'RENEW' | 'REPLACE' | 'AMEND'): Notice {
     const { id, status, startTime, endTime, previousAgreementId, autoRenew, resale } = this.#agreement;
     const amended = intent === 'AMEND';
+    const tellsOfRenewal = amended && !resale;
     return this.#agreementEvent(amended ? 'Amended' : 'Created', {
       agreement: {
         id,
@@ -40,7 +42,9 @@ export class Notices {
         startTime: iso(startTime),
         endTime: endTime === undefined ? NO_END : iso(endTime),
         ...(previousAgreementId && { previousAgreementId }),
+        ...(tellsOfRenewal && { autoRenewalEnabled: autoRenew ?? false }),
       },
+      ...(tellsOfRenewal && { renewalSummary: NO_LOCKOUT }),
       ...(autoRenew && intent !== 'NEW' && { product: this.#product() }),
     });
   }
@@ -62,8 +66,9 @@ export class Notices {
       daysBeforeEndTime: Math.round((endTime - this.#time) / DAY_MS),
       autoRenewalEnabled: true,
     };
-    const renewalSummary = { lockoutStartTime: null, disabledBy: null };
-    return [this.#agreementEvent('Ending', { agreement, renewalSummary, product: this.#product() })];
+    return [
+      this.#agreementEvent('Ending', { agreement, renewalSummary: NO_LOCKOUT, product: this.#product() }),
+    ];
   }
 
   adjustment(outcome: 'Completed' | 'Failed', detail: Record<string, unknown>): Notice {
@@ -88,6 +93,8 @@ export class Notices {
   advisory(change: 'Issued' | 'Resolved'): Notice {
     return this.#event(`Purchase Agreement Advisory ${change} - Manufacturer`, {
       product: { id: this.#listing.productId },
+      offer: { id: this.#agreement.offerId },
+      advisory: { [change === 'Issued' ? 'issuedAt' : 'resolvedAt']: iso(this.#time) },
     });
   }
 
@@ -125,6 +132,7 @@ export class Notices {
       id: RESALE_AUTHORIZATION,
       arn: `arn:aws:aws-marketplace:us-east-1:${accountId}:AWSMarketplace/ResaleAuthorization/${RESALE_AUTHORIZATION}`,
       name: 'Sales through Example Reseller',
+      expirationDate: NO_END,
       issuer: { accountId, name: null },
       recipient: RESELLER,
     };

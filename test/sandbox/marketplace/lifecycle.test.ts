@@ -173,6 +173,17 @@ describe('controls', () => {
       ENDED,
       DEPROVISIONED,
     ]);
+    const [amended, , issued, resolved] = events;
+    const { offer } = amended.detail;
+    expect(amended.detail).toMatchObject({
+      agreement: { autoRenewalEnabled: false },
+      renewalSummary: { lockoutStartTime: null, disabledBy: null },
+    });
+    expect(issued.detail).toMatchObject({
+      offer,
+      advisory: { issuedAt: expect.stringMatching(/^2026-12-18T/) },
+    });
+    expect(resolved.detail.advisory).toEqual({ resolvedAt: issued.detail.advisory.issuedAt });
   });
 });
 
