@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { builtinModules, createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { CacheEntry, cacheKey } from './cache.ts';
@@ -19,6 +19,16 @@ const INPUTS = [
 ];
 const IS_PACKAGED = import.meta.filename.endsWith('.js');
 
+/**
+ * Importing one of Node's modules loads all that it exports, which for `node:http` includes a WebSocket client.
+ * `require` loads only what is used, so a function starts sooner.
+ */
+const BUILTINS_BY_REQUIRE = Object.fromEntries(
+  builtinModules
+    .filter((name) => !name.startsWith('node:'))
+    .map((name) => [`node:${name}`, `data:text/javascript,module.exports=require("${name}")`]),
+);
+
 export const BUNDLE_OPTIONS = {
   bundle: true,
   platform: 'node',
@@ -27,6 +37,7 @@ export const BUNDLE_OPTIONS = {
   format: 'esm',
   // The SDK's ES modules shake down to far less than its CommonJS build.
   mainFields: ['module', 'main'],
+  alias: BUILTINS_BY_REQUIRE,
   // Names stay, so that stack traces can be read without a source map.
   minifyWhitespace: true,
   minifySyntax: true,
