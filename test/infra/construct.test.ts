@@ -5,23 +5,19 @@ import { App, CfnParameter, CfnResource, Stack } from 'aws-cdk-lib';
 import { Match, Template } from 'aws-cdk-lib/assertions';
 import { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import { CfnQueue } from 'aws-cdk-lib/aws-sqs';
-import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { StallkeeperData } from '../../infra/data.ts';
-import { createStacks } from '../../infra/stacks.ts';
 import { Stallkeeper } from '../../infra/stallkeeper.ts';
-import { synthesize } from '../../infra/synthesize.ts';
-
-// The audit is given other stacks than the app's own, which pass it.
-vi.mock('../../infra/stacks.ts', () => ({ createStacks: vi.fn() }));
+import { createApp } from '../../infra/synthesize.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'stallkeeper-construct-'));
 const outdir = () => mkdtempSync(join(folder, 'out-'));
 const acme = { name: 'acme', productCode: 'acmecode', dimensions: { requests: {} } };
 
 async function audit(fill) {
-  const directory = outdir();
-  vi.mocked(createStacks).mockImplementation((app) => fill(new Stack(app, 'Seller')));
-  await synthesize({ config: { products: [] }, outdir: directory, audit: true });
+  const app = await createApp({ outdir: outdir(), audit: true });
+  fill(new Stack(app, 'Seller'));
+  app.synth();
 }
 
 afterAll(() => rmSync(folder, { recursive: true }));
