@@ -4,28 +4,33 @@ import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { expect, it, onTestFinished } from 'vitest';
+import { afterAll, expect, it, onTestFinished } from 'vitest';
 import { openShop } from '../support/sandbox.ts';
 
 /** A stand-in for BatchMeterUsage that keeps the bytes it is sent. */
-async function startMeter(answer) {
-  const bodies = [];
-  const server = createServer(async (request, response) => {
-    bodies.push(await text(request));
-    const reply = answer(JSON.parse(bodies.at(-1)).UsageRecords, bodies.length);
-    if (!reply) request.socket.destroy();
-    else
-      response
-        .writeHead(reply.status ?? 200, { 'content-type': 'application/x-amz-json-1.1' })
-        .end(JSON.stringify(reply.body));
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const shop = await openShop({ meterTo: `http://127.0.0.1:${server.address().port}` });
-  onTestFinished(async () => {
-    await shop.stop();
-    server.close();
-  });
-  return { shop, bodies };
+let meter = { bodies: [], answer: undefined };
+const server = createServer(async (request, response) => {
+  const { bodies, answer } = meter;
+  bodies.push(await text(request));
+  const reply = answer(JSON.parse(bodies.at(-1)).UsageRecords, bodies.length);
+  if (!reply) request.socket.destroy();
+  else
+    response
+      .writeHead(reply.status ?? 200, { 'content-type': 'application/x-amz-json-1.1' })
+      .end(JSON.stringify(reply.body));
+}).listen(0, '127.0.0.1');
+await once(server, 'listening');
+const metered = await openShop({ meterTo: `http://127.0.0.1:${server.address().port}` });
+afterAll(async () => {
+  server.close();
+  await metered.stop();
+});
+
+/** Gives the test a buyer of its own, and the stand-in a new way to answer. */
+async function startMetering(customer, answer) {
+  meter = { bodies: [], answer };
+  await metered.onboard(customer, { product: 'exact' });
+  return { shop: metered, bodies: meter.bodies };
 }
 
 const all = (Status, records) => ({
@@ -46,7 +51,8 @@ it('bills the exact total through faults and a restart, and traces it to its eve
   }));
   await before.usage(...events);
   await before.control('faults', { lostReplies: true });
-  await before.advance(72);
+  await before.advance(65, { skipSchedules: true });
+  await before.advance(7);
   await before.stop();
 
   const shop = await openShop({ data });
@@ -55,7 +61,9 @@ it('bills the exact total through faults and a restart, and traces it to its eve
   expect((await shop.usage(...events)).body.results.map(({ status }) => status)).toEqual(
     Array(3).fill('duplicate'),
   );
-  await shop.advance(65);
+  await shop.advance(5);
+  await shop.advance(53, { skipSchedules: true });
+  await shop.advance(7);
 
   expect(await shop.billed()).toMatchObject([{ dimension: 'requests', quantity: '2' }]);
   expect((await shop.get('/v1/usage/summary?customer=tenant')).items).toMatchObject([
@@ -91,14 +99,14 @@ it('bills the exact total through faults and a restart, and traces it to its eve
 });
 
 it('puts decimal quantities on the wire, and no whole ones beside them', async () => {
-  const { shop, bodies } = await startMeter((records) => all('Success', records));
-  await shop.onboard('tenant', { product: 'exact' });
-  const event = { customer: 'tenant', dimension: 'storage_gb' };
+  const { shop, bodies } = await startMetering('decimals', (records) => all('Success', records));
+  const event = { customer: 'decimals', dimension: 'storage_gb' };
   await shop.usage(
     { ...event, id: 'a', quantity: 0.1 + 0.2, tags: { team: 'web' } },
     { ...event, id: 'b', quantity: '1.000001' },
   );
-  await shop.advance(75);
+  await shop.advance(65, { skipSchedules: true });
+  await shop.advance(10);
 
   expect(bodies).toHaveLength(1);
   expect(bodies[0]).toContain('"QuantityAsDecimal":"1.300001"');
@@ -106,7 +114,7 @@ it('puts decimal quantities on the wire, and no whole ones beside them', async (
     '{"AllocatedUsageQuantityAsDecimal":"0.3","Tags":[{"Key":"team","Value":"web"}]}',
   );
   expect(bodies[0]).not.toMatch(/Quantity"|ProductCode/);
-  expect((await shop.get('/v1/records')).items).toMatchObject([
+  expect((await shop.get('/v1/records?customer=decimals')).items).toMatchObject([
     { status: 'billed', meteringRecordId: 'aws-1' },
   ]);
 });
@@ -115,17 +123,16 @@ it.each([
   ['a dropped connection', undefined, 'billed'],
   ['a 500', { status: 500, body: { __type: 'InternalServiceErrorException' } }, 'billed'],
   ['throttling', { status: 400, body: { __type: 'ThrottlingException' } }, 'refused'],
-])('reads DuplicateRecord after %s rightly, having sent the same bytes', async (_, first, status) => {
-  const { shop, bodies } = await startMeter((records, call) =>
+])('reads DuplicateRecord after %s rightly, having sent the same bytes', async (customer, first, status) => {
+  const { shop, bodies } = await startMetering(customer, (records, call) =>
     call === 1 ? first : all('DuplicateRecord', records),
   );
-  await shop.onboard('tenant', { product: 'exact' });
-  await shop.usage({ id: 'a', customer: 'tenant', dimension: 'storage_gb', quantity: 1 });
+  await shop.usage({ id: customer, customer, dimension: 'storage_gb', quantity: 1 });
   await shop.advance(65, { skipSchedules: true });
   await shop.advance(10);
 
   expect(bodies).toEqual([bodies[0], bodies[0]]);
-  const [record] = (await shop.get('/v1/records')).items;
+  const [record] = (await shop.get(`/v1/records?customer=${customer}`)).items;
   expect(record.status).toBe(status);
   const resolved = await shop.post(`/v1/records/${record.id}/resolve`, {
     action: 'write-off',
