@@ -6,6 +6,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // These need Chromium, and `npm run test:browser` runs them.
     exclude: ['test/browser/**'],
+    // Node loads the sources itself, as it does for a user, and each worker loads them once for all its files.
+    experimental: { viteModuleRunner: false, nodeLoader: false },
     isolate: false,
     setupFiles: [join(import.meta.dirname, 'test', 'support', 'fresh-file.ts')],
     testTimeout: 90_000,
