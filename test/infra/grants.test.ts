@@ -8,6 +8,7 @@ import { Topic } from 'aws-cdk-lib/aws-sns';
 import { afterAll, expect, test, vi } from 'vitest';
 import { Stallkeeper } from '../../infra/stallkeeper.ts';
 import { ROUTES } from '../../shared/api/routes.ts';
+import { GRANTS as NAMED_BY_CONSOLE } from '../../shared/console/data/routes.ts';
 
 const PAGER = 'arn:aws:sns:us-east-1:111122223333:pager';
 const outdir = mkdtempSync(join(tmpdir(), 'stallkeeper-grants-'));
@@ -70,6 +71,11 @@ test.each(GRANTS)('%s opens its routes and queues, and no others', (method, rout
   expect(rest.map(({ Resource }) => /^BillingData(\w+)Queue/.exec(Resource['Fn::GetAtt'][0])[1])).toEqual(
     queues,
   );
+});
+
+test.each(Object.entries(NAMED_BY_CONSOLE))('the console is right that %s needs %s', (route, grant) => {
+  const [, routes] = GRANTS.find(([method]) => method === grant);
+  expect(routes.split(' ')).toContain(route);
 });
 
 test('grantPublish says so when publishing is off', () => {
