@@ -149,11 +149,18 @@ export class Invoices {
   }
 }
 
-/** Nothing is invoiced before the buyer accepts, and instalments stop when the agreement ends. */
+/**
+ * Nothing is invoiced before the buyer accepts, or after the agreement ends. A trial is free, so the price of its
+ * contract waits for its end. Instalments have dates of their own.
+ */
 function contractDues(agreement: Agreement): Due[] {
+  const { trial, instalments, endTime, status } = agreement;
+  const ranOutInTrial = trial && trial.endsAt === endTime && status !== 'CANCELLED';
+  if (ranOutInTrial && !instalments) return [];
+  const earliest = trial && !instalments ? trial.endsAt : acceptedAt(agreement);
   return contractCharges(agreement).flatMap(({ at: planned, amount }, index): Due[] => {
-    const at = Math.max(planned, acceptedAt(agreement));
-    if (at > (agreement.endTime ?? at)) return [];
+    const at = Math.max(planned, earliest);
+    if (at > (endTime ?? at)) return [];
     return [{ key: `contract ${index}`, kind: 'contract', month: monthOf(iso(at)), at, amount }];
   });
 }

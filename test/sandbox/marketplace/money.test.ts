@@ -96,6 +96,21 @@ describe('invoices', () => {
     expect(amounts(await invoices())).toEqual(['5000.50']);
   });
 
+  test.each([
+    ['turns paid', 365, ({ advance }) => advance(20 * DAY), [1]],
+    ['is converted early', 365, ({ market, agreementId }) => market.convert(agreementId, {}), [12]],
+    ['is cancelled', 365, ({ market, agreementId }) => market.cancel(agreementId), []],
+    ['lasts as long as its agreement', 20, ({ advance }) => advance(20 * DAY), []],
+  ])('a contract is not invoiced during a trial that %s', async (_, termDays, end, months) => {
+    const aws = await sale({ entitlements: { users: 10 }, trialDays: 20, termDays });
+    expect(await aws.invoices()).toEqual([]);
+    end(aws);
+    aws.advance(30 * DAY);
+    expect((await aws.invoices()).map(({ invoiceBillingPeriod }) => invoiceBillingPeriod.month)).toEqual(
+      months,
+    );
+  });
+
   test('instalments are invoiced on their dates, until the agreement ends', async () => {
     const paymentSchedule = ['01', '02', '03'].map((month) => ({
       date: `2027-${month}-01`,
