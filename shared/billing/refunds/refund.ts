@@ -49,7 +49,7 @@ export function referenceOf({ token }: Refund): string {
   return `Reference ${token}`;
 }
 
-export function isOnItsWay({ status }: Refund): boolean {
+export function isOnItsWay({ status }: Pick<Refund, 'status'>): boolean {
   return status !== 'completed' && status !== 'failed';
 }
 
@@ -78,8 +78,10 @@ export function listRefunds({ table }: Ports, query: RefundQuery): Promise<List<
   const [after] = bookmarkOf(query.cursor, 'refunds', 1);
   const isWanted = ({ subscriptionId, status }: Refund): boolean =>
     subscriptionId === (query.subscription ?? subscriptionId) && status === (query.status ?? status);
+  // So that one which waits is on the first page, however many have ended.
+  const lanes = query.status && isOnItsWay({ status: query.status }) ? [OPEN_LANE] : [OPEN_LANE, CLOSED_LANE];
   async function* candidates(): AsyncGenerator<Candidate<RefundView>> {
-    for await (const entries of inChunks(readLanes(table, [OPEN_LANE, CLOSED_LANE], { after }), 100))
+    for await (const entries of inChunks(readLanes(table, lanes, { after }), 100))
       for (const { data, position } of await getInOrder<Refund>(table, entries))
         yield { items: isWanted(data) ? [refundViewOf(data)] : [], bookmark: [position?.place ?? ''] };
   }

@@ -125,6 +125,20 @@ describe('a refund', () => {
     expect(made()).toEqual(['15 COMPLETED']);
   });
 
+  it('that waits is listed without reading those that have ended', async () => {
+    const { backend, refund } = await overbilled();
+    await refund({ id: 'ended', amount: '5' });
+    await backend.advance(15);
+    await refund({ id: 'waits', amount: '5' });
+    const read = [];
+    backend.intercept = (name, proceed, input) => {
+      if (name === 'BatchGetItem') read.push(...input.RequestItems.table.Keys);
+      return proceed();
+    };
+    expect(await backend.refunds({ status: 'queued' })).toMatchObject([{ id: 'waits' }]);
+    expect(read).toHaveLength(1);
+  });
+
   it('is refused with the cause', async () => {
     const { backend, refund } = await overbilled();
     const refusal = (more) =>
