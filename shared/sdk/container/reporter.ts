@@ -80,7 +80,7 @@ class Reporter implements UsageReporter {
 
   flush(): Promise<UsageOutcome[]> {
     // Callers that come while one flush waits to start share it.
-    this.#nextFlush ??= this.#inTurn(async () => {
+    this.#nextFlush ??= this.#serially(async () => {
       this.#nextFlush = undefined;
       if (this.#closing) return;
       const isTroubled = await this.#pass(false);
@@ -100,14 +100,14 @@ class Reporter implements UsageReporter {
     if (this.#closing) return this.#closing;
     const deadline = setTimeout(() => this.#timeUp.abort(), readWait('timeoutMs', timeoutMs));
     clearInterval(this.#timer);
-    this.#closing = this.#inTurn(() => this.#drain()).finally(() => {
+    this.#closing = this.#serially(() => this.#drain()).finally(() => {
       clearTimeout(deadline);
       this.#api.disconnect();
     });
     return this.#closing;
   }
 
-  #inTurn(work: () => Promise<void>): Promise<UsageOutcome[]> {
+  #serially(work: () => Promise<void>): Promise<UsageOutcome[]> {
     const step = this.#lastStep.then(async () => {
       this.#outcomes = [];
       await work();
