@@ -3,7 +3,7 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { EMAIL_ADDRESS } from '../../shared/notifications/settings.ts';
-import { CONFIG_FILE_NAMES } from '../../shared/runtime/config/file.ts';
+import { CONFIG_FILE_NAMES, readConfigFile } from '../../shared/runtime/config/file.ts';
 import { Failure } from '../support/failure.ts';
 import { paragraphs, section } from '../support/layout.ts';
 import { starterConfig } from '../support/starter-config.ts';
@@ -46,9 +46,12 @@ async function init(folder: string, email: string | undefined, terminal: Termina
   }
 
   const cdkJson = await readFile(join(folder, 'cdk.json'), 'utf8').catch(() => '');
+  // Of a configuration that was there before, too.
+  const told =
+    (await readConfigFile(join(folder, config)).catch(() => undefined))?.notifications?.email ?? [];
   const next = nextSteps(
     config,
-    email && written.includes(config) ? email : undefined,
+    { told, wanted: email },
     cdkJson.includes(APP) ? '' : ` --app "${APP_COMMAND}"`,
   );
   terminal.result(
@@ -79,13 +82,26 @@ async function writeIfAbsent(folder: string, name: string, content: string): Pro
   }
 }
 
-function nextSteps(config: string, email: string | undefined, appFlag: string): string[] {
+interface Addresses {
+  /** Those in the configuration. */
+  readonly told: readonly string[];
+  /** The one given with --email. */
+  readonly wanted?: string;
+}
+
+function emailSteps({ told, wanted }: Addresses): string[] {
+  if (wanted && !told.includes(wanted))
+    return [`Add ${wanted} to notifications.email there. It was not added, since the file existed already.`];
+  if (told.length > 0) return [];
+  return ['Put your address in notifications.email there, or nobody hears when a buyer signs up.'];
+}
+
+function nextSteps(config: string, addresses: Addresses, appFlag: string): string[] {
+  const email = addresses.wanted ?? addresses.told[0];
   return [
     `Put your product's code, id and dimensions in ${config}.`,
     'Set each holdAbove there to the most billed units that an honest hour could have. More waits for you.',
-    ...(email
-      ? []
-      : [`Put your address in notifications.email there, or nobody hears when a buyer signs up.`]),
+    ...emailSteps(addresses),
     `Try it with no AWS account: npx stallkeeper sandbox --config ${config}`,
     'Add the CDK command line: npm install --save-dev aws-cdk',
     `With the seller account's credentials: npx cdk bootstrap${appFlag} && npx cdk deploy --all --no-rollback${appFlag}`,

@@ -49,7 +49,10 @@ it('has somebody told of sign-ups, or says that nobody is', async () => {
     email: ['sales@example.com'],
   });
   // A configuration that exists is left as it is.
-  expect((await cli(args)).stdout).toContain('or nobody hears');
+  expect((await cli(['init', folder])).stdout).not.toContain('notifications.email');
+  expect((await cli(['init', folder, '--email', 'other@example.com'])).stdout).toContain(
+    'Add other@example.com to notifications.email there. It was not added',
+  );
   expect((await cli(['init', scratchFolder()])).stdout).toContain('or nobody hears');
   expect((await cli(['init', folder, '--email', 'sales'])).code).toBe(2);
 });
