@@ -81,7 +81,7 @@ function listText(items: readonly HoldView[]): string {
       CAUSE: ({ cause }) => cause,
       'EVENT UNITS': ({ quantity }) => quantity,
       WORTH: ({ worth }) => worthText(worth),
-      SINCE: ({ since, overdue }) => (overdue ? `${since} (overdue)` : since),
+      SINCE: ({ since, overdue }) => (overdue ? `${since} (needs a person)` : since),
       ...usedColumns(items, { 'AWS TAKES IT UNTIL': ({ closesAt }) => closesAt }),
     },
     'Nothing is held.',
