@@ -5,7 +5,7 @@ import { sendFile } from './send.ts';
 import type { ImportedEvent, UsageFile } from './usage-file.ts';
 
 const LOOKUPS_AT_ONCE = 4;
-const DERIVED_ID = /^import-[\da-f]{32}-\d+$/;
+export const DERIVED_ID: RegExp = /^import-[\da-f]{32}-\d+$/;
 
 /** An import gives its events no `source`, so the id is all of their identity. */
 export interface RowId {

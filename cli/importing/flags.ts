@@ -17,7 +17,17 @@ export function withReadingFlags(command: Command): Command {
     ])
     .option('--dimensions <names>', 'the dimensions that have a column each: requests,storage_gb', parseNames)
     .option('--sheet <name>', 'the sheet of a workbook that has several with usage')
-    .option('--batch <name>', 'tells rows with neither id nor timestamp from those of other batches');
+    .option('--batch <name>', 'tells rows with neither id nor timestamp from those of other batches')
+    .option(
+      '--redo <name>',
+      'gives every row a new id, to import a file again after it was voided',
+      parseRedo,
+    );
+}
+
+function parseRedo(name: string): string {
+  if (/^[\w.-]{1,32}$/.test(name)) return name;
+  throw new InvalidArgumentError('Give a short name of letters and digits, such as fix1.');
 }
 
 function parseZone(name: string): string {

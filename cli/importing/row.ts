@@ -8,6 +8,8 @@ export interface ImportOptions {
   readonly dateOrder?: DateOrder;
   readonly timeZone?: string;
   readonly batch?: string;
+  /** Gives every row another id, since those of a voided import stay used. */
+  readonly redo?: string;
   /** Pairs of a heading and the field that it stands for. */
   readonly column?: readonly (readonly [string, string])[];
   readonly ignore?: readonly string[];

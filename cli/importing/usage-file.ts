@@ -80,7 +80,10 @@ async function* identifiedRows(reader: RowReader, survey: Survey): AsyncGenerato
     if (isBad(reading)) return reading;
     const { content, isRounded } = reading;
     const { line, nullTags } = row;
-    if (content.id) return { line, isRounded, nullTags, event: { ...content, id: content.id } };
+    if (content.id) {
+      const id = options.redo ? `${options.redo}:${content.id}` : content.id;
+      return { line, isRounded, nullTags, event: { ...content, id } };
+    }
     const key = digestOf(content, row, options);
     const series = {
       digest: key,
@@ -123,9 +126,9 @@ export function derivedId(contentDigest: string, occurrence: number): string {
 function digestOf(
   { customer, dimension, quantity, key, timestamp, tags = {} }: Content,
   { nullTags = [] }: Row,
-  { batch }: ImportOptions,
+  { batch, redo }: ImportOptions,
 ): string {
   const pairs = [...Object.entries(tags), ...nullTags].map(([tag, value]) => [tag.toLowerCase(), value]);
   const names = [customer, dimension, ...pairs.sort().flat()].map((name) => name.normalize());
-  return digest([names, quantity ?? { key }, timestamp ?? { batch }]);
+  return digest([names, quantity ?? { key }, timestamp ?? { batch }, ...(redo ? [{ redo }] : [])]);
 }

@@ -139,6 +139,11 @@ test('an import names the nearest customer too', async () => {
   );
 });
 
+test("a deployment's flags may stand before the command", async () => {
+  const { json: answer } = await cli(['--url', shop.url, '--json', 'usage', 'summary', 'tenant-1']);
+  expect(answer.items[0].customer).toBe('tenant-1');
+});
+
 test('plan says that publishing is off', async () => {
   expect((await json('plan examples/listings/saas.yaml')).error.code).toBe('publishing_off');
 });
@@ -315,6 +320,7 @@ test('an overdue hold fails doctor, and the commands that it names end it', asyn
 
   const { items } = await json('holds resold');
   expect(items).toMatchObject([{ cause: 'entitlement_unknown', quantity: '5', overdue: true }]);
+  expect((await run('holds resold')).stdout).toContain('(needs a person)');
   const { subscription } = items[0];
   expect((await checks()).holds.mend).toContain(`subscriptions entitlements ${subscription}`);
   const state = (what) =>
@@ -355,6 +361,35 @@ test('an import is undone by its file, and a range by its time', async () => {
     alreadyVoided: 2,
   });
 });
+
+test.each([
+  ['with ids', 'id,', 'r1,', 'r2,'],
+  ['without ids', '', '', ''],
+])(
+  'a voided file %s warns when it is imported again, and bills with --redo',
+  async (customer, heading, a, b) => {
+    const { now } = await shop.get('/sandbox/health');
+    await shop.onboard(customer, { product: 'exact' });
+    const row = (id, quantity) => `${id}${customer},storage_gb,${quantity},${now}\n`;
+    const [wrong, right] = [900, 9].map((quantity) =>
+      fileWith(
+        'usage.csv',
+        `${heading}customer,dimension,quantity,timestamp\n${row(a, 2)}${row(b, quantity)}`,
+      ),
+    );
+    const accepted = async () => (await json('usage summary', customer)).items[0].accepted;
+    await run('usage import', wrong);
+    expect((await run('usage import', wrong)).stderr).not.toContain('voided');
+    expect((await run('usage void --note n --yes --file', wrong)).stderr).toContain('--redo');
+    expect((await run('usage import', wrong)).stderr).toMatch(/rows were voided.*--redo/);
+
+    expect(await json('usage import --redo fix1', right)).toMatchObject({ accepted: 2 });
+    expect(await json('usage import --redo fix1', right)).toMatchObject({ accepted: 0, duplicate: 2 });
+    expect(await accepted()).toBe('11');
+    await run('usage void --note n --yes --redo fix1 --file', right);
+    expect(await accepted()).toBe('0');
+  },
+);
 
 test('revenue and the report keep currencies apart, and show an unknown price as unknown', async () => {
   const { totals, lines } = await json('revenue --month 2026-12 --by customer');

@@ -5,6 +5,7 @@ import { SECOND } from '../../../shared/base/time.ts';
 import type { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
 import { Findings } from '../../importing/findings.ts';
 import { withReadingFlags } from '../../importing/flags.ts';
+import { KnownIds } from '../../importing/known-ids.ts';
 import { type NamedFile, withUsageFiles } from '../../importing/named-files.ts';
 import type { ImportOptions } from '../../importing/row.ts';
 import { sendFile } from '../../importing/send.ts';
@@ -30,6 +31,8 @@ interface Job {
 const LARGE_FILE_BYTES = 2_000_000;
 const PREVIEW_ROWS = 10;
 const PROGRESS_EVERY = 2 * SECOND;
+const VOIDED_ROWS =
+  'warning: Some of these rows were voided. Their ids stay used, so they are not billed. If the whole file was voided, import it with --redo NAME, which gives every row a new id. Otherwise do that with a file of only the voided rows.';
 const HELP = `
 Columns: customer, dimension, quantity or key; optionally id, timestamp, product, subscription, tags.KEY.
 Importing a file again bills nothing twice, so run the same command to resume or after mending rows.`;
@@ -81,7 +84,8 @@ async function importFiles(
   });
   const progress = (): string =>
     `${counts.accepted + counts.duplicate + findings.problemCount} of ${rowCount} rows`;
-  const send = sendingWithHints(client);
+  const known = new KnownIds();
+  const send = known.watch(sendingWithHints(client));
   let shownAt = Date.now();
   let mayRepeatAnotherFile = false;
   try {
@@ -107,8 +111,13 @@ async function importFiles(
       'Equal rows without an id count once across files. If each is usage, join the files into one.',
     );
   }
+  const hasVoidedRows = await known.includeVoided(client);
+  if (hasVoidedRows) terminal.note(VOIDED_ROWS);
   const outcome = `${counts.accepted} accepted, ${counts.duplicate} already there, ${findings.problemCount} rejected`;
-  terminal.result(tally(), `${counted(rowCount, 'row')}: ${outcome}.`);
+  terminal.result(
+    { ...tally(), ...(hasVoidedRows && { hasVoidedRows }) },
+    `${counted(rowCount, 'row')}: ${outcome}.`,
+  );
 }
 
 async function* eventsOf({ files, findings }: Job): AsyncGenerator<ImportedEvent[]> {

@@ -31,7 +31,9 @@ Examples:
   stallkeeper usage void --file usage.csv --time-zone UTC --note "The wrong export"
 
 What is not sent yet is never billed, and what AWS has taken becomes a credit. A void is final, and the
-ids stay used: importing the same rows again bills nothing.`;
+ids stay used: to import the rows again, give the import --redo NAME.`;
+const AFTER_A_FILE =
+  'The ids of all its rows stay used. To bill a corrected file, import it with --redo and a new name, such as --redo fix1.';
 
 export function addUsageVoidCommand(usage: Command, terminal: Terminal): void {
   const command = usage
@@ -118,13 +120,15 @@ async function voidIfMeant(
   // Only a dry run gives the worth, and events can have arrived since.
   const effect = { ...voided, worth: voided.events === preview.events ? preview.worth : null };
   terminal.result(effect, outcomeText(effect));
+  if (flags.file) terminal.note(AFTER_A_FILE);
 }
 
 /** A mistyped id stops the whole void. A file can have rows that its import rejected. */
 function refuseIfMissing(preview: Effect, { file, source }: Flags): void {
   const { events, alreadyVoided, notFound, results = [] } = preview;
   if (file && events + alreadyVoided === 0) {
-    const mend = 'Give the file as it was imported, with the same flags, such as --time-zone and --batch.';
+    const mend =
+      'Give the file as it was imported, with the same flags, such as --time-zone, --batch and --redo.';
     throw new Failure('event_not_found', `No event of ${file.join(' or ')} is stored. ${mend}`, preview);
   }
   if (file || notFound === 0) return;

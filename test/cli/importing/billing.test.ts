@@ -188,8 +188,9 @@ test('a last line that is still being written is not read', async () => {
 
 test('an import that is cut off resumes, in requests that the API takes', async () => {
   const stored = new Set();
-  const { url, requests } = await serve(({ body }, count) => {
-    if (count === 2) return [403, { message: 'Forbidden' }];
+  const { url, requests } = await serve(({ method, body }, count) => {
+    // This caller may only send usage.
+    if (count === 2 || method === 'GET') return [403, { message: 'Forbidden' }];
     const results = JSON.parse(body).events.map(({ id }) => ({
       id,
       status: stored.has(id) ? 'duplicate' : 'accepted',
@@ -203,5 +204,6 @@ test('an import that is cut off resumes, in requests that the API takes', async 
   expect((await importTo(url, content)).code).toBe(0);
   expect(stored.size).toBe(1200);
   expect(Math.max(...requests.map(({ body }) => Buffer.byteLength(body)))).toBeLessThan(2 ** 20);
-  expect(Math.max(...requests.map(({ body }) => JSON.parse(body).events.length))).toBe(1000);
+  const batches = requests.filter(({ method }) => method === 'POST');
+  expect(Math.max(...batches.map(({ body }) => JSON.parse(body).events.length))).toBe(1000);
 });
