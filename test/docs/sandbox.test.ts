@@ -10,6 +10,13 @@ import { blocksOf, read } from './blocks.ts';
 const PAGE = 'docs/guides/sandbox.md';
 const AsyncFunction = (async () => {}).constructor;
 
+it("the demo refuses the console's options without the console", async () => {
+  expect(await cli(['demo', '--no-open'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('Add --console'),
+  });
+});
+
 it('the demo tells of a sale whose figures add up', async () => {
   const { code, stdout } = await cli(['demo']);
   expect(code).toBe(0);

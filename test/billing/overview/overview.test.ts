@@ -118,6 +118,22 @@ describe('a small seller', () => {
     expect((await tasksOf(backend)).map(({ id }) => id)).toEqual([tasks[2].id, tasks[3].id]);
   });
 
+  it('sees the most valuable of more records than one page holds', async () => {
+    const names = Array.from({ length: 101 }, (_, index) => `d${index}`);
+    const dimensions = Object.fromEntries(names.map((name) => [name, {}]));
+    const { backend } = await selling(dimensions, {}, { settings: { lateUsage: 'drop' } });
+    await backend.advance(20);
+    await skip(backend, 2 * DAY);
+    for (const quantity of [1, 2]) {
+      const timestamp = `2026-12-18T1${quantity}:00:00Z`;
+      await backend.usage(...names.map((dimension) => ({ dimension, quantity, timestamp })));
+      await backend.advance(10);
+    }
+    const { tasks, taskTotals } = await overviewOf(backend).read();
+    expect(tasks.map(({ quantity }) => quantity)).toEqual(Array(25).fill('2'));
+    expect(taskTotals).toEqual([{ kind: 'unbillable', count: 202, worth: [money('303')] }]);
+  });
+
   it('sees a credit as a refund due only when no usage can follow, until it is refunded', async () => {
     const { backend, use, aws, agreement, purchase } = await selling(
       { calls: { per: 10 } },
