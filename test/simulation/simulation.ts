@@ -214,8 +214,9 @@ export class Simulation {
       const isRetrying = (await aws.records({ status: 'pending' })).some(({ amount }) => amount !== '0');
       if (isRetrying && round > 0) await this.runCalmly([25 * 60]);
       else if (round > 0 && !hasActed && !this.isUnsettledAtAws()) return;
-      // Each round ends just after an hour has closed, so that what waited for a free hour has had one.
-      await this.runCalmly([10, 65 - new Date(aws.clock.now()).getUTCMinutes()]);
+      await this.runCalmly([10]);
+      // Each round ends just after one more hour has closed, so that what waited for a free hour has had one.
+      await this.runCalmly([75 - new Date(aws.clock.now()).getUTCMinutes()]);
     }
     assert.fail('The operator never came to an end.');
   }
