@@ -348,6 +348,48 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await shows(card('Listings'), 'prod-exampleacme01');
       await accessible('console-publishing');
     });
+
+    it('resolves a refund to which no clear answer came', async () => {
+      const { sandbox, client } = seller;
+      const [{ id: subscription }] = await collect(client.subscriptions.list({ customer: 'globex' }));
+      const [invoice] = (await client.refunds.invoices(subscription)).items;
+      await client.refunds.create({
+        id: 'goodwill',
+        subscription,
+        invoiceId: invoice.id,
+        amount: 3,
+        reason: 'OTHER',
+        note: 'An outage.',
+      });
+      await sandbox.setFaults({ serverErrors: true });
+      await sandbox.advance(5);
+      await sandbox.advance(8 * 60, { skipSchedules: true });
+      await sandbox.advance(5);
+      await sandbox.setFaults({ serverErrors: false });
+
+      await visit();
+      await press('Resolve the refund goodwill');
+      await shows(card('Effect'), 'Amount $3.00 To globex, account 222233334444');
+      await dialog().getByLabel('Mark as failed').check();
+      await confirm('Resolve', 'The portal does not list it.', 'is now failed');
+    });
+
+    it("shows a resale's money as unknown, and fits the longest name on a phone", async () => {
+      const customer = 'r'.repeat(256);
+      await seller.sandbox.subscribe(customer, { product: 'acme', resale: true });
+      await seller.sandbox.advance(25);
+      await seller.client.usage.send([{ id: 'resold-1', customer, dimension: 'requests', quantity: 4000 }]);
+      await visit(`#/customer?id=${customer}`);
+      await shows(card('December 2026'), 'Not billed yet Unknown');
+      await shows(card('Subscription to acme'), 'Prices Unknown. A reseller made the sale.');
+      await accessible('console-resale');
+      await link('Open the bill').click();
+      await card('Records').waitFor();
+      await accessible('console-resale-bill');
+      await link('Overview').click();
+      await shows(card('Estimated revenue in USD'), 'leave out 1 subscription whose prices are unknown');
+      await accessible('console-resale-overview');
+    });
   });
 
   describe('when something is wrong', () => {

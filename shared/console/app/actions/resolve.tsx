@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Resolving } from '../../../api/records.ts';
 import type { RefundResolving, RefundView } from '../../../api/refunds.ts';
 import { ask, single } from '../../data/api.ts';
-import { counted, tagsText } from '../../data/format.ts';
+import { counted } from '../../data/format.ts';
 import { Choices } from '../parts/controls.tsx';
 import { Amount, Time, Worth } from '../parts/values.tsx';
 import { api } from '../shell/host.ts';
@@ -41,13 +41,18 @@ export function ResolveRecordDialog({ id }: { id: string }): VNode {
                 Units: `${counted(amount, 'unit')} of ${dimension}`,
                 Worth: worth.length > 0 ? <Worth worth={worth} /> : 'Nothing',
                 Hour: hour && <Time at={hour} />,
-                'Sent as': attempts > 0 && identity && (
-                  <code>{tagsText({ ...identity, Timestamp: timestamp ?? '' })}</code>
-                ),
               }}
             >
               {explanation}
             </Effect>
+            {attempts > 0 && identity && (
+              <details>
+                <summary>What to look for in CloudTrail</summary>
+                <pre>
+                  {JSON.stringify({ ...identity, Dimension: dimension, Timestamp: timestamp }, null, 2)}
+                </pre>
+              </details>
+            )}
             <Choices<Resolving['action']>
               legend="Your decision, which is final"
               value={action}

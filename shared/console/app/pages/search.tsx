@@ -76,7 +76,7 @@ function NothingFound({ source = '' }: { source: string | undefined }): VNode {
         count. An event is found only for as long as its id is kept.
       </p>
       <form class="inline" onSubmit={submit}>
-        <TextField label="If it is a CloudEvent, its source" value={typed} onChange={setTyped} />
+        <TextField label="A CloudEvent's source" value={typed} onChange={setTyped} />
         <button type="submit">Search again</button>
       </form>
     </Card>

@@ -6,6 +6,8 @@ import type { List } from '../../../api/fields.ts';
 import { isMissingRoute, type PagedQuery, type Query } from '../../data/api.ts';
 import { MissingPermission } from '../shell/host.ts';
 
+const NOT_LOADED = 'This could not be loaded.';
+
 export function Loading(): VNode {
   return (
     <div class="loading" aria-busy="true">
@@ -78,7 +80,7 @@ interface LoadedProps<Data> {
 /** Figures that could not be refreshed give way to the error, so that old ones never pass for new. */
 export function Loaded<Data>({ query, children }: LoadedProps<Data>): ComponentChildren {
   const { data, error, refetch } = useQuery(query);
-  if (error) return <Failed error={error} onRetry={() => refetch()} />;
+  if (error) return <Failed lead={NOT_LOADED} error={error} onRetry={() => refetch()} />;
   return data === undefined ? <Loading /> : children(data);
 }
 
@@ -104,7 +106,7 @@ export function Paged<Item>({ query, empty, off, children }: PagedProps<Item>): 
     pagesOf(query),
   );
   if (off && isMissingRoute(error)) return <Empty>{off}</Empty>;
-  if (error) return <Failed error={error} onRetry={() => refetch()} />;
+  if (error) return <Failed lead={NOT_LOADED} error={error} onRetry={() => refetch()} />;
   if (!data) return <Loading />;
   const items = data.pages.flatMap((page) => page.items);
   return (
