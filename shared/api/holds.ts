@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { exactObject } from '../base/input/schema.ts';
+import { exactObject, patterned } from '../base/input/schema.ts';
 import {
   customerInput,
   customerName,
@@ -61,5 +61,13 @@ export const pauseRequest = exactObject({
 });
 export type Pausing = z.output<typeof pauseRequest>;
 
-export const releaseRequest = exactObject({ note: noteInput });
+export const releaseRequest = exactObject({
+  note: noteInput,
+  quantity: z.optional(
+    described(
+      "The hold's quantity as you saw it. An hour that has grown beyond it is not released.",
+      patterned(/^\d+(\.\d{1,6})?$/, "the hold's quantity, as a decimal string"),
+    ),
+  ),
+});
 export type Releasing = z.output<typeof releaseRequest>;

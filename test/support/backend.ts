@@ -146,9 +146,9 @@ export class Backend extends MemoryAws {
     return this.run((ports) => pauseBilling(ports, { customer, note: 'Looking into it' }, 'operator'));
   }
 
-  release(id) {
+  release(id, more) {
     return this.run((ports, timeLeft) =>
-      releaseHold(ports, id, { note: 'It is right' }, 'operator', timeLeft),
+      releaseHold(ports, id, { note: 'It is right', ...more }, 'operator', timeLeft),
     );
   }
 

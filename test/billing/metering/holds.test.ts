@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { reassign } from '../../../shared/billing/subscriptions/corrections.ts';
 import { charged, DAY, heard, selling, settle, skip } from '../support.ts';
 import { at, figures, lines } from './support.ts';
 
@@ -44,6 +45,19 @@ describe('an hour above holdAbove', () => {
     expect(await backend.records({ status: 'billed' })).toMatchObject([
       { takes: [{ released: { by: 'operator', note: 'It is right' } }] },
     ]);
+  });
+
+  it('is not released if it has grown since it was seen', async () => {
+    const { backend, use } = await selling({ gb: { holdAbove: 100 } });
+    await use(150);
+    await settle(backend);
+    const [{ id, quantity }] = await backend.holds();
+    await use(900, { timestamp: at('10:30') });
+    await backend.advance(10);
+    await expect(backend.release(id, { quantity })).rejects.toThrow('grown from 150 to 1050');
+    await backend.release(id, { quantity: '1050' });
+    await backend.advance(10);
+    expect(charged(backend)).toBe(1050);
   });
 
   it('is billed once a void brings it under the limit', async () => {
@@ -109,6 +123,20 @@ describe('a pause', () => {
     await backend.release(id);
     await settle(backend);
     expect([charged(backend), await backend.holds()]).toEqual([8, []]);
+  });
+
+  it('keeps its worth when the subscription is given to another customer', async () => {
+    const { backend, use, purchase } = await selling({ gb: {} }, { prices: { gb: '0.25' } });
+    const { id } = await backend.pause('tenant');
+    await use(8);
+    await settle(backend);
+    await backend.run((ports) =>
+      reassign(ports, purchase.subscriptionId, { customer: 'other', note: 'Typo' }, 'operator'),
+    );
+    expect(await backend.holds()).toMatchObject([{ id, quantity: '8', worth: [{ amount: '2' }] }]);
+    await backend.release(id);
+    await backend.advance(10);
+    expect(charged(backend)).toBe(8);
   });
 
   it('lets no zero take the slot of an hour', async () => {

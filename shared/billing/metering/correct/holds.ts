@@ -4,6 +4,7 @@ import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
 import type { HoldCause } from '../../../api/record-states.ts';
 import { quoted } from '../../../base/input/schema.ts';
 import type { TimeLeft } from '../../../base/ports.ts';
+import { type Decimal, toMicros } from '../../../base/quantity.ts';
 import { Refusal } from '../../../base/refusal.ts';
 import { type Signature, signatureViewOf } from '../../../base/signature.ts';
 import type { Key, Table } from '../../../base/store/table.ts';
@@ -53,7 +54,7 @@ export function listHolds(ports: BillingPorts, query: HoldQuery): Promise<List<H
       .sort()
       .filter((each) => each > lastPause))
       yield { items: [await pauseViewOf(ports, id)], bookmark: [id, '-'] };
-    for await (const { state, place } of statesWithHolds(table, customer, lastLedger)) {
+    for await (const { state, place } of statesWithHolds(table, theirs, lastLedger)) {
       const holds = (await viewsOf(ports, state)).filter(
         (hold) => !theirs || theirs.some(({ id }) => id === hold.subscription),
       );
@@ -82,18 +83,18 @@ async function stillOpen(table: Table, holds: readonly Hold[]): Promise<Hold[]> 
   return holds.filter(({ id }) => releases.every(({ data }) => data.hold.id !== id));
 }
 
-/** What is released is billed, and never held again. */
+/** What is released is billed, and not held again. */
 export async function releaseHold(
   ports: CorrectionPorts,
   id: string,
-  { note }: Releasing,
+  { note, quantity }: Releasing,
   by: string,
   timeLeft: TimeLeft,
 ): Promise<HoldView> {
   const signature = { by, note, at: ports.clock.now() };
   const view = PAUSE_ID.test(id)
     ? await releasePause(ports, id, signature, timeLeft)
-    : await releaseHour(ports, id, signature);
+    : await releaseHour(ports, id, signature, quantity);
   if (!view)
     throw new Refusal('hold_not_found', `There is no open hold ${quoted(id)}. It may have lifted by itself.`);
   ports.log.info('A hold was released.', { id, by });
@@ -104,6 +105,7 @@ async function releaseHour(
   ports: CorrectionPorts,
   id: string,
   signature: Signature,
+  seen: Decimal | undefined,
 ): Promise<HoldView | undefined> {
   const { table, chance, config } = ports;
   const subscriptionId = subscriptionIdOfHold(id) ?? '';
@@ -118,6 +120,11 @@ async function releaseHour(
     const { dimension, hour, cause, releases } = hold;
     if (hour === undefined)
       throw new Refusal('not_releasable', `This usage is held as ${cause}. ${MENDS[cause]}`);
+    if (seen !== undefined && toMicros(hold.quantity) > toMicros(seen))
+      throw new Refusal(
+        'not_releasable',
+        `The hold has grown from ${seen} to ${hold.quantity} since you saw it, so nothing was released. Look at it again.`,
+      );
     release = { hold, signature };
     // The marker first: a release that is on record must be sure to take effect.
     await table.put(

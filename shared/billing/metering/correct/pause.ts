@@ -6,10 +6,12 @@ import { sum, toDecimal, toMicros } from '../../../base/quantity.ts';
 import { Refusal } from '../../../base/refusal.ts';
 import { type Signature, signatureViewOf } from '../../../base/signature.ts';
 import { change, newRevision } from '../../../base/store/change.ts';
-import type { Key } from '../../../base/store/table.ts';
+import type { Key, Table } from '../../../base/store/table.ts';
 import { HOUR, isoTime, SECOND } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import { getSubscriptionsOf } from '../../subscriptions/listing.ts';
+import { readSubscription, readSubscriptionsOf } from '../../subscriptions/store.ts';
+import type { Subscription } from '../../subscriptions/subscription.ts';
 import { statesWithHolds } from '../ledger/held-ledgers.ts';
 import { PAUSES, type Pause } from '../ledger/pauses.ts';
 import { billingReviews } from '../ledger/reviews.ts';
@@ -75,7 +77,7 @@ export async function releasePause(
   const view = await pauseViewOf(ports, id);
 
   // Any that this does not get to are reviewed when their hour closes.
-  for await (const { state } of statesWithHolds(ports.table, history.data.customer)) {
+  for await (const { state } of statesWithHolds(ports.table, await stoppedBy(ports.table, history.data))) {
     if (timeLeft() < TIME_TO_STOP) break;
     const subscriptionIds = distinct(
       state.holds.filter(isPaused).map(({ subscriptionId }) => subscriptionId),
@@ -86,6 +88,17 @@ export async function releasePause(
   return view;
 }
 
+/** Undefined for a pause of all. It goes on stopping a subscription that has since been given to another customer. */
+async function stoppedBy(
+  table: Table,
+  { customer, subscriptionIds = [] }: Pause,
+): Promise<Subscription[] | undefined> {
+  if (customer === undefined) return undefined;
+  const theirs = await readSubscriptionsOf(table, customer);
+  const reassigned = subscriptionIds.filter((id) => theirs.every((subscription) => subscription.id !== id));
+  return distinct([...theirs, ...(await Promise.all(reassigned.map((id) => readSubscription(table, id))))]);
+}
+
 function isPaused({ cause }: Hold): boolean {
   return cause === 'paused';
 }
@@ -94,7 +107,7 @@ export async function pauseViewOf({ table, clock }: BillingPorts, id: string): P
   const history = await table.get<PauseHistory>(historyKey(id));
   if (!history) throw new Error(`The pause ${id} is missing from the table.`);
   const { customer, paused, released } = history.data;
-  const ledgers = await collect(statesWithHolds(table, customer), MAX_LEDGERS);
+  const ledgers = await collect(statesWithHolds(table, await stoppedBy(table, history.data)), MAX_LEDGERS);
   const holds = ledgers.flatMap(({ state }) => state.holds.filter(isPaused));
   const isWhole = ledgers.length < MAX_LEDGERS;
   const isOneUnit = isWhole && distinct(holds.map(({ dimension }) => dimension)).length <= 1;
