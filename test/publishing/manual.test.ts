@@ -29,11 +29,11 @@ test("the guide's private offers are made, and the last replaces the one before 
 });
 
 test.each([
-  ['publications', GUARDS],
-  ['listing', Object.keys(listingSchema.shape)],
-  ['private-offer', Object.keys(privateOfferSchema.shape)],
-  ['resource-share', Object.keys(shareSchema.shape)],
-])('the reference page "%s" leaves out no name', (page, names) => {
-  const text = read(`docs/reference/${page}.md`);
+  ['reference/publications', GUARDS],
+  ['reference/listing', Object.keys(listingSchema.shape)],
+  ['reference/private-offer', Object.keys(privateOfferSchema.shape)],
+  ['guides/resource-shares', Object.keys(shareSchema.shape)],
+])('the page "%s" leaves out no name', (page, names) => {
+  const text = read(`docs/${page}.md`);
   expect(names.filter((name) => name !== '$schema' && !text.includes(`\`${name}`))).toEqual([]);
 });
