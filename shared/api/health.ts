@@ -46,6 +46,7 @@ export const healthView = z.object({
     slack: z.boolean(),
     emails: z.int(),
     emailsConfirmed: described('Null if SNS could not be asked.', z.nullable(z.int())),
+    salesHeard: described('Whether any receiver gets `Subscription Activated`.', z.boolean()),
     unheardForms: described(
       'The products whose built-in form no notification tells of.',
       z.array(z.string()),

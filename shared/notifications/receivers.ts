@@ -29,9 +29,14 @@ export function wants({ events }: Receiver, type: EventType): boolean {
   return events?.includes(type) ?? true;
 }
 
+/** Whether any receiver gets events of this type. */
+export function isHeard(notifications: NotificationsInput | undefined, type: EventType): boolean {
+  return receiversOf(notifications).some((receiver) => wants(receiver, type));
+}
+
 /** Whether any receiver learns what a buyer enters in the built-in form. */
 export function isFormHeard(notifications: NotificationsInput | undefined): boolean {
-  return receiversOf(notifications).some((receiver) => wants(receiver, 'Subscription Contact Provided'));
+  return isHeard(notifications, 'Subscription Contact Provided');
 }
 
 /** The environment variable that holds the URL of its queue. */

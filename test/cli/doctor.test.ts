@@ -4,7 +4,14 @@ import { cli, serve } from './support.ts';
 
 afterEach(() => vi.unstubAllEnvs());
 
-const NOTIFICATIONS = { webhooks: 0, slack: false, emails: 2, emailsConfirmed: 2, unheardForms: [] };
+const NOTIFICATIONS = {
+  webhooks: 0,
+  slack: false,
+  emails: 2,
+  emailsConfirmed: 2,
+  salesHeard: true,
+  unheardForms: [],
+};
 const HEALTH = {
   notifications: NOTIFICATIONS,
   now: '2026-12-18T10:00:00Z',
@@ -185,7 +192,8 @@ test.each([
   [{ emailsConfirmed: 0 }, 'failed', '0 of 2'],
   [{ emailsConfirmed: 1 }, 'warned', '1 of 2'],
   [{ emails: 0, emailsConfirmed: 0, webhooks: 1, unheardForms: ['acme'] }, 'warned', 'a buyer of acme'],
-  [{ emails: 0, emailsConfirmed: 0 }, 'warned', 'No notification tells you of a sale'],
+  [{ emails: 0, emailsConfirmed: 0, salesHeard: false }, 'warned', 'No notification tells you of a sale'],
+  [{ emails: 0, emailsConfirmed: 0, webhooks: 1, salesHeard: false }, 'warned', 'no webhook asks for it'],
 ])('notifications with %j have %s', async (notifications, status, words) => {
   const url = await deployment({ health: { notifications: { ...NOTIFICATIONS, ...notifications } } });
   const result = await cli(['doctor', '--url', url, '--json']);

@@ -122,6 +122,7 @@ it('the built-in form is branded, and tells Slack and email who is waiting', asy
     slack: true,
     emails: 1,
     emailsConfirmed: 1,
+    salesHeard: true,
     unheardForms: [],
   });
   await shop.advance(0);

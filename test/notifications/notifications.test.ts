@@ -7,9 +7,10 @@ import { messageFor } from '../../shared/notifications/messages.ts';
 import { createPost } from '../../shared/notifications/post.ts';
 import { isFormHeard, receiversOf } from '../../shared/notifications/receivers.ts';
 import { parseConfig } from '../../shared/runtime/config/schema.ts';
+import { readHealth } from '../../shared/runtime/operations/health.ts';
 import { verifyWebhook, WebhookError } from '../../shared/sdk/client/index.ts';
 import { withTenant } from '../billing/metering/support.ts';
-import { Backend } from '../support/backend.ts';
+import { acme, Backend } from '../support/backend.ts';
 import { openReceiver } from './support.ts';
 
 const URL_A = 'https://a.example.com/hooks';
@@ -47,6 +48,20 @@ describe('the configuration', () => {
       { webhooks: [{ url: URL_A }] },
     ];
     expect([...deaf, ...hearing].map(isFormHeard)).toEqual([false, false, false, true, true, true]);
+  });
+
+  it.each([
+    [['Usage Held'], false],
+    [['Subscription Activated'], true],
+    [undefined, true],
+  ])('the health says of a webhook for %j whether it hears of sales', async (events, salesHeard) => {
+    const backend = new Backend({
+      config: { ...acme(), notifications: { webhooks: [{ url: URL_A, events }] } },
+    });
+    const health = await backend.run((ports) =>
+      readHealth({ ...ports, deadLetters: new Map() }, 'us-east-1'),
+    );
+    expect(health.notifications).toMatchObject({ webhooks: 1, salesHeard });
   });
 });
 

@@ -5,7 +5,7 @@ import { failed, passed, skipped, type Verdict, warned } from './check.ts';
 /** A rule of the seller's own on the bus cannot be seen from here, so silence is only a warning. */
 export function checkNotifications({ notifications }: HealthView): Verdict {
   if (!notifications) return skipped('The deployment is older than this CLI.');
-  const { webhooks, slack, emails, emailsConfirmed, unheardForms } = notifications;
+  const { webhooks, slack, emails, emailsConfirmed, salesHeard, unheardForms } = notifications;
   if (emailsConfirmed !== null && emailsConfirmed < emails) {
     return (emailsConfirmed === 0 ? failed : warned)(
       `Confirmed email addresses: ${emailsConfirmed} of ${emails}. The others get nothing.`,
@@ -21,7 +21,12 @@ export function checkNotifications({ notifications }: HealthView): Verdict {
   const told = [slack && 'Slack', emails > 0 && 'email', webhooks > 0 && counted(webhooks, 'webhook')].filter(
     Boolean,
   );
-  return told.length > 0
+  if (told.length === 0)
+    return warned('No notification tells you of a sale, a cancellation or a hold.', mend);
+  return salesHeard
     ? passed(`News goes to ${told.join(', ')}.`)
-    : warned('No notification tells you of a sale, a cancellation or a hold.', mend);
+    : warned(
+        'No notification tells you of a sale, since no webhook asks for it.',
+        'Add "Subscription Activated" to the events of a webhook, or add notifications.email, and deploy.',
+      );
 }

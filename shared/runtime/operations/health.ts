@@ -4,7 +4,7 @@ import { isoTime } from '../../base/time.ts';
 import { readHeartbeat } from '../../billing/metering/send/heartbeat.ts';
 import type { Product } from '../../billing/settings.ts';
 import type { EmailTopic } from '../../notifications/email.ts';
-import { isFormHeard } from '../../notifications/receivers.ts';
+import { isFormHeard, isHeard } from '../../notifications/receivers.ts';
 import type { Config } from '../config/schema.ts';
 import type { RedrivePorts } from './redrive.ts';
 
@@ -57,6 +57,7 @@ async function readNotifications({
     slack: slack !== undefined,
     emails: distinct(email).length,
     emailsConfirmed: await (confirmed ?? 0),
+    salesHeard: isHeard(config.notifications, 'Subscription Activated'),
     unheardForms: isFormHeard(config.notifications) ? [] : withForm,
   };
 }
