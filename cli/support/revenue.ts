@@ -39,8 +39,7 @@ export function addRevenue(
 ): RevenueGroup[] {
   return [...groupBy(items, (row) => JSON.stringify([...keyOf(row), row.currency]))]
     .sort(([a], [b]) => compare(a, b))
-    .map(([, some]) => {
-      const rows = some as [RevenueView, ...RevenueView[]];
+    .map(([, rows]) => {
       const ofKind = (wanted: RevenueView['kind']): RevenueView[] =>
         rows.filter(({ kind }) => kind === wanted);
       const usage = ofKind('usage');

@@ -26,6 +26,9 @@ const FURTHEST_FROM_THE_END: readonly SubscriptionStatus[] = [
   'failed',
 ];
 
+/** One customer's subscriptions, oldest first. */
+type Held = [Subscription, ...Subscription[]];
+
 function nameOf({ customer, accountId }: Subscription): string {
   return customer ?? accountId;
 }
@@ -40,7 +43,7 @@ export async function surveyCustomers(ports: BillingPorts, asOf: number, after?:
     .map(([name, found]) =>
       found.filter((each) => nameOf(each) === name).sort((a, b) => compare(placeOf(a), placeOf(b))),
     )
-    .filter(([oldest]) => page.some(({ subscription }) => subscription.id === oldest?.id));
+    .filter((held): held is Held => page.some(({ subscription }) => subscription.id === held[0]?.id));
   return {
     figures: await pMap(customers, (held) => figuresOf(ports, held, pauses, asOf), {
       concurrency: LEDGERS_AT_ONCE,
@@ -51,11 +54,11 @@ export async function surveyCustomers(ports: BillingPorts, asOf: number, after?:
 
 async function figuresOf(
   ports: BillingPorts,
-  held: readonly Subscription[],
+  held: Held,
   pauses: readonly Pause[],
   asOf: number,
 ): Promise<Figures> {
-  const [{ customer = null, accountId }] = held as [Subscription];
+  const [{ customer = null, accountId }] = held;
   const month = monthOf(asOf);
   const hours = { from: addMonths(month, -1), to: addMonths(month, 1) };
   const recent = held.filter(({ lives }) => (lives.at(-1)?.closesAt ?? Infinity) > hours.from);

@@ -65,7 +65,7 @@ function addedByDay(days: readonly RevenueDay[]): RevenueDay[] {
   return [...groupBy(days, ({ day, currency }) => `${day} ${currency}`)]
     .sort(([a], [b]) => compare(a, b))
     .map(([, same]) => {
-      const [{ day, currency }] = same as [RevenueDay];
+      const [{ day, currency }] = same;
       const sumOf = (field: 'usage' | 'contracts' | 'pending' | 'credit'): string =>
         moneyOf(total(same.filter((each) => each[field] !== '0').map((each) => amountOf(each[field]))));
       return {
