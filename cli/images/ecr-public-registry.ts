@@ -104,16 +104,16 @@ function writes(
   repositoryName: string,
   clock: Clock,
 ): Omit<ImageStore, keyof Reads> {
-  const turnTo = { start: paced(clock), complete: paced(clock), put: paced(clock) };
+  const pace = { start: paced(clock), complete: paced(clock), put: paced(clock) };
   return {
     async startUpload() {
-      await turnTo.start();
+      await pace.start();
       const { uploadId, partSize } = await send(new InitiateLayerUploadCommand({ repositoryName }));
       return {
         partSize: Math.min(partSize || MAX_PART_BYTES, MAX_PART_BYTES),
         send: partSender({ send }, { repositoryName, uploadId }),
         async complete(digest) {
-          await turnTo.complete();
+          await pace.complete();
           const command = new CompleteLayerUploadCommand({
             repositoryName,
             uploadId,
@@ -129,7 +129,7 @@ function writes(
       };
     },
     async put({ digest: imageDigest, mediaType: imageManifestMediaType, text: imageManifest }, imageTag) {
-      await turnTo.put();
+      await pace.put();
       const input = { repositoryName, imageManifest, imageManifestMediaType, imageDigest, imageTag };
       await send(new PutImageCommand(input)).catch(unless('ImageAlreadyExistsException'));
     },

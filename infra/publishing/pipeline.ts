@@ -59,9 +59,9 @@ export function createPublishingFunctions(
     .announces()
     // A bulk run keeps one function busy. No other message may share its batch, and two functions are left.
     .consumes(status, 3, 1)
-    // Each publication that ends wakes the next, and each bulk run asks for the next until nothing is left.
+    // Each publication that ends starts the next, and each bulk run asks for the next until nothing is left.
     .allowsRecursion();
-  define('sweep', 'Wakes the publications that are due.', Duration.seconds(60))
+  define('sweep', 'Resumes the publications that are due.', Duration.seconds(60))
     .usesTable('GetItem', 'BatchGetItem', 'PutItem')
     .readsLanes()
     .sendsTo(status, 'STATUS_QUEUE_URL')

@@ -1,4 +1,4 @@
-/** The Catalog's books. All of it is JSON, and all of it is in the snapshot. */
+/** The Catalog's state. All of it is JSON, and all of it is in the snapshot. */
 import { AwsError } from '../aws-json.ts';
 import type { Faults } from '../faults.ts';
 import type { BuyerActions } from '../marketplace/buyer.ts';

@@ -9,7 +9,7 @@ export interface PurchaseWithToken extends Purchase {
   token: string;
 }
 
-/** The buyer's side of the Marketplace. Each throws a `HttpError` for what cannot be done. */
+/** The buyer's side of the Marketplace. Each throws an `HttpError` for what cannot be done. */
 export interface BuyerActions {
   purchase(order: Order): PurchaseWithToken;
   purchases(): Purchase[];

@@ -50,7 +50,7 @@ export interface Application {
   page(): Promise<PageAssets>;
 }
 
-interface Premises extends Settings {
+interface Resources extends Settings {
   data: string;
   /** Whether the data outlasts this run. */
   isKept: boolean;
@@ -75,8 +75,8 @@ export async function run(application: Application, options: RunOptions): Promis
     return stopped;
   };
   try {
-    const premises = await occupy(options, defer);
-    return { ...(await deploy(application, premises, defer)), logFile: logFileIn(premises.data), stop };
+    const resources = await acquire(options, defer);
+    return { ...(await deploy(application, resources, defer)), logFile: logFileIn(resources.data), stop };
   } catch (error) {
     await stop();
     throw error;
@@ -98,7 +98,7 @@ function logFileIn(data: string): string {
 }
 
 /** Takes the folder and the ports first, so that a clash shows before the slow work. */
-async function occupy(options: RunOptions, defer: Defer): Promise<Premises> {
+async function acquire(options: RunOptions, defer: Defer): Promise<Resources> {
   const settings = checkOptions(options);
   const { port, meterTo } = settings;
   const data = resolve(options.data ?? (await mkdtemp(join(tmpdir(), 'stallkeeper-'))));
@@ -131,10 +131,10 @@ async function freshCopy(source: string, copy: string): Promise<string> {
 
 async function deploy(
   application: Application,
-  premises: Premises,
+  resources: Resources,
   defer: Defer,
 ): Promise<Omit<Sandbox, 'logFile' | 'stop'>> {
-  const { data, isKept, site, aws, store, log, stopAt, meterTo } = premises;
+  const { data, isKept, site, aws, store, log, stopAt, meterTo } = resources;
   const cached = await application.assembly();
   // Functions load lazily, so a sandbox that may run for days needs a copy that outlives the cache.
   const assembly = isKept ? await freshCopy(cached, join(data, 'assembly')) : cached;

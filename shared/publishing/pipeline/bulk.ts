@@ -73,8 +73,9 @@ async function runBatch(ports: PipelinePorts, timeLeft: TimeLeft): Promise<boole
 }
 
 /**
- * While others wait for their turn, a call that will probably find nothing new is better not made. So nothing is
- * looked at again sooner than a turn takes: as long as the oldest has waited, or as a long queue is sure to need.
+ * While other publications are waiting, a call that will probably find nothing new is better not made. So nothing is
+ * looked at again before the queue has been gone through once. That takes as long as the oldest has waited, or as
+ * long as a long queue is sure to need.
  */
 async function queueingTime(ports: PipelinePorts, oldest: Due): Promise<number> {
   const waited = ports.clock.now() - oldest.at;

@@ -22,7 +22,7 @@ const statusesOf = async (backend) =>
 const announced = ({ published }) =>
   published.filter(({ type }) => type.startsWith('Publication')).map(({ detail }) => detail.id);
 
-describe('taking turns', () => {
+describe('publications that wait for each other', () => {
   it('runs one publication an entity at a time, in order, on events alone', async () => {
     const backend = new Publisher();
     for (const id of ['b', 'a']) await backend.publish(id, describing(id));

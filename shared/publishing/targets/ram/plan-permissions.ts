@@ -35,7 +35,7 @@ export class PermissionPlanner {
       else
         this.draft.error(
           path,
-          `${rival.name} is for ${rival.resourceType} too. A share has one a type. Remove one.`,
+          `${rival.name} is for ${rival.resourceType} too. A share takes one permission for each type. Remove one.`,
         );
     }
     return byType;

@@ -55,9 +55,9 @@ export async function changeTags(
   api: CatalogApi,
   { resource, set = {}, remove = [] }: Tagging,
 ): Promise<TagsView> {
-  const torn = remove.find((key) => Object.hasOwn(set, key));
-  if (torn !== undefined) {
-    throw new Refusal('invalid_request', `The tag ${quoted(torn)} is in both set and remove. Choose one.`);
+  const inBoth = remove.find((key) => Object.hasOwn(set, key));
+  if (inBoth !== undefined) {
+    throw new Refusal('invalid_request', `The tag ${quoted(inBoth)} is in both set and remove. Choose one.`);
   }
   const arn = await arnOf(api, resource);
   await api.changeTags(arn, set, remove);
