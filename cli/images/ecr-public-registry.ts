@@ -15,6 +15,7 @@ import {
   UploadLayerPartCommand,
 } from '@aws-sdk/client-ecr-public';
 import { chunks } from '../../shared/base/collections.ts';
+import { allPages } from '../../shared/base/pages.ts';
 import type { Clock } from '../../shared/base/ports.ts';
 import { SECOND } from '../../shared/base/time.ts';
 import { createRepositoryApi, repositoryOf } from '../../shared/publishing/targets/ecr-public/adapter.ts';
@@ -26,7 +27,7 @@ import {
 import { DIGEST, type ImageStore, type Registry, type StoredImage, type Upload } from './registry.ts';
 
 const BATCH = 100;
-const MAX_PAGES = 1000;
+const PAGE_SIZE = 1000;
 const MAX_PART_BYTES = 20 * 1024 * 1024;
 /** AWS's quota on each of starting an upload, finishing one and putting an image. */
 const CALLS_A_SECOND = 10;
@@ -36,11 +37,11 @@ export function createRegistry(client: EcrPublicClient, clock: Clock): Registry 
   const { send } = withRefusals(client);
   return {
     find: createRepositoryApi(client).find,
-    async *repositories() {
-      for await (const page of pages((paging) => send(new DescribeRepositoriesCommand(paging)))) {
-        yield* (page.repositories ?? []).map(repositoryOf);
-      }
-    },
+    repositories: () =>
+      allPages(async (nextToken) => {
+        const page = await send(new DescribeRepositoriesCommand({ maxResults: PAGE_SIZE, nextToken }));
+        return { items: (page.repositories ?? []).map(repositoryOf), token: page.nextToken };
+      }),
     imagesOf: (name) => ({ ...reads({ send }, name), ...writes({ send }, name, clock) }),
     async deleteRepository(repositoryName, force) {
       await send(new DeleteRepositoryCommand({ repositoryName, force })).catch(
@@ -64,26 +65,25 @@ function reads({ send }: EcrPublicClient, repositoryName: string): Reads {
       const command = new DescribeImagesCommand({ repositoryName, imageIds: [idOf(reference)] });
       return (await send(command).catch(unless('ImageNotFoundException')))?.imageDetails?.map(imageOf)[0];
     },
-    async *images() {
-      for await (const page of pages((paging) =>
-        send(new DescribeImagesCommand({ repositoryName, ...paging })),
-      )) {
-        yield* (page.imageDetails ?? []).map(imageOf);
-      }
-    },
-    async *tags() {
-      for await (const page of pages((paging) =>
-        send(new DescribeImageTagsCommand({ repositoryName, ...paging })),
-      )) {
-        for (const { imageTag = '', imageDetail, createdAt } of page.imageTagDetails ?? []) {
-          yield {
-            tag: imageTag,
-            digest: imageDetail?.imageDigest ?? '',
-            createdAt: createdAt?.toISOString(),
-          };
-        }
-      }
-    },
+    images: () =>
+      allPages(async (nextToken) => {
+        const page = await send(
+          new DescribeImagesCommand({ repositoryName, maxResults: PAGE_SIZE, nextToken }),
+        );
+        return { items: (page.imageDetails ?? []).map(imageOf), token: page.nextToken };
+      }),
+    tags: () =>
+      allPages(async (nextToken) => {
+        const page = await send(
+          new DescribeImageTagsCommand({ repositoryName, maxResults: PAGE_SIZE, nextToken }),
+        );
+        const items = (page.imageTagDetails ?? []).map(({ imageTag = '', imageDetail, createdAt }) => ({
+          tag: imageTag,
+          digest: imageDetail?.imageDigest ?? '',
+          createdAt: createdAt?.toISOString(),
+        }));
+        return { items, token: page.nextToken };
+      }),
     async present(digests) {
       const present = new Set<string>();
       for (const layerDigests of chunks(digests, BATCH)) {
@@ -175,19 +175,6 @@ function paced(clock: Clock): () => Promise<void> {
     if (slots.push(slot) > CALLS_A_SECOND) slots.shift();
     if (slot > now) await clock.sleep(slot - now);
   };
-}
-
-async function* pages<Page extends { nextToken?: string }>(
-  read: (paging: { maxResults: number; nextToken?: string }) => Promise<Page>,
-): AsyncGenerator<Page> {
-  let nextToken: string | undefined;
-  for (let count = 0; count < MAX_PAGES; count++) {
-    const page = await read({ maxResults: 1000, nextToken });
-    yield page;
-    nextToken = page.nextToken;
-    if (!nextToken) return;
-  }
-  throw new Error(`ECR Public's list did not end after ${MAX_PAGES} pages.`);
 }
 
 function idOf(reference: string): ImageIdentifier {

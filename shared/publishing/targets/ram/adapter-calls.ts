@@ -1,10 +1,10 @@
 import { RAMClient, type Tag } from '@aws-sdk/client-ram';
 import { withTimeout } from '../../../base/aws-client-options.ts';
+import { collect } from '../../../base/collections.ts';
+import { allPages } from '../../../base/pages.ts';
 import { RamRefusal, type Tags } from './api.ts';
 
 export type Client = Pick<RAMClient, 'send'>;
-
-const MAX_PAGES = 1000;
 
 /** These pass by themselves, though their status blames the caller. */
 const PASSING = /Throttl|TooManyRequests|Expired(Token|$)|RequestTime|InvalidNextToken|InvalidSignature/;
@@ -26,20 +26,16 @@ export async function answerOf<Output>(call: Promise<Output>): Promise<Output> {
   }
 }
 
-/** An empty page can carry a token, so only a missing token ends a list. */
-export async function everyItem<Page extends { nextToken?: string }, Item>(
+export function everyItem<Page extends { nextToken?: string }, Item>(
   read: (nextToken: string | undefined) => Promise<Page>,
   itemsOf: (page: Page) => Item[] | undefined,
 ): Promise<Item[]> {
-  const items: Item[] = [];
-  let token: string | undefined;
-  for (let count = 0; count < MAX_PAGES; count++) {
-    const page = await answerOf(read(token));
-    items.push(...(itemsOf(page) ?? []));
-    token = page.nextToken;
-    if (!token) return items;
-  }
-  throw new Error(`A list from RAM did not end within ${MAX_PAGES} pages.`);
+  return collect(
+    allPages(async (token) => {
+      const page = await answerOf(read(token));
+      return { items: itemsOf(page) ?? [], token: page.nextToken };
+    }),
+  );
 }
 
 export function tagsFrom(tags: readonly Tag[] = []): Tags {

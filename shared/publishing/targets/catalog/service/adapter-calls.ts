@@ -1,9 +1,7 @@
 import { createPacer, type Pacer } from '../../../../base/pacing.ts';
 import type { Clock } from '../../../../base/ports.ts';
 import { Refusal } from '../../../../base/refusal.ts';
-import type { Page, StartRefusal } from './api.ts';
-
-const MAX_PAGES = 2000;
+import type { StartRefusal } from './api.ts';
 
 const CALLS_PER_SECOND = {
   DescribeEntity: 20,
@@ -79,15 +77,4 @@ export function granted<Answer>(answer: Answer | Refused): Answer {
 
 export function found<Answer>(answer: Answer | Refused): Answer | undefined {
   return answer instanceof Refused && answer.reason === 'not-found' ? undefined : granted(answer);
-}
-
-export async function* allPages<Item>(read: (token?: string) => Promise<Page<Item>>): AsyncGenerator<Item> {
-  let token: string | undefined;
-  for (let count = 0; count < MAX_PAGES; count++) {
-    const page = await read(token);
-    yield* page.items;
-    token = page.token;
-    if (!token) return;
-  }
-  throw new Error(`One of AWS's lists did not end within ${MAX_PAGES} pages.`);
 }

@@ -15,9 +15,10 @@ import {
 } from '@aws-sdk/client-marketplace-catalog';
 import { withTimeout } from '../../../../base/aws-client-options.ts';
 import { chunks } from '../../../../base/collections.ts';
+import { allPages } from '../../../../base/pages.ts';
 import type { Clock } from '../../../../base/ports.ts';
 import { DAY } from '../../../../base/time.ts';
-import { allPages, type Call, found, granted, pacedCalls, Refused } from './adapter-calls.ts';
+import { type Call, found, granted, pacedCalls, Refused } from './adapter-calls.ts';
 import {
   changeSetOf,
   changeSetSummaryOf,

@@ -8,8 +8,9 @@ import {
 } from '@aws-sdk/client-marketplace-agreement';
 import { withTimeout } from '../../../../base/aws-client-options.ts';
 import { collect } from '../../../../base/collections.ts';
+import { allPages } from '../../../../base/pages.ts';
 import type { Clock } from '../../../../base/ports.ts';
-import { allPages, found, granted, pacedCalls } from './adapter-calls.ts';
+import { found, granted, pacedCalls } from './adapter-calls.ts';
 import type { AcceptedTerms, Agreement, AgreementReader } from './api.ts';
 
 export function createAgreementClient(): MarketplaceAgreementClient {

@@ -1,4 +1,5 @@
 /** The Catalog as the rest of the project sees it: AWS's own shapes, with paging and quotas taken care of. */
+import type { Page } from '../../../../base/pages.ts';
 
 export interface Change {
   readonly ChangeType: string;
@@ -100,11 +101,6 @@ interface ChangeSetFilter {
 export interface PageRequest {
   readonly token?: string;
   readonly limit?: number;
-}
-
-export interface Page<Item> {
-  readonly items: Item[];
-  readonly token?: string;
 }
 
 export interface ScanFinding {

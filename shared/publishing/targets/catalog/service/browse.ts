@@ -10,8 +10,9 @@ import type {
 } from '../../../../api/catalog.ts';
 import type { List, Paging } from '../../../../api/fields.ts';
 import { quoted } from '../../../../base/input/schema.ts';
+import type { Page } from '../../../../base/pages.ts';
 import { Refusal } from '../../../../base/refusal.ts';
-import type { CatalogApi, Entity, Page, PageRequest } from './api.ts';
+import type { CatalogApi, Entity, PageRequest } from './api.ts';
 import { errorsOfSet } from './errors.ts';
 import { parseIdentifier } from './identifiers.ts';
 
