@@ -1,3 +1,4 @@
+import { STALE_SIGNATURE } from '../../../base/aws-client-options.ts';
 import { digest } from '../../../base/digest.ts';
 import { quoted } from '../../../base/input/schema.ts';
 import type { Ports } from '../../../base/ports.ts';
@@ -79,12 +80,17 @@ function entityOf(name: string): PublishedEntity {
   return { type: 'PublicRepository', id: name };
 }
 
+/** A person must renew their credentials, but a function's are renewed for it. */
+function isFinal(error: unknown): error is RegistryRefusal {
+  return error instanceof RegistryRefusal && !STALE_SIGNATURE.test(error.code);
+}
+
 function asRefusal(error: unknown): never {
-  if (!(error instanceof RegistryRefusal)) throw error;
+  if (!isFinal(error)) throw error;
   throw new Refusal('ecr_public_refused', `ECR Public refused (${error.code}): ${error.message}`);
 }
 
 function asFailure(error: unknown): Progress {
-  if (!(error instanceof RegistryRefusal)) throw error;
+  if (!isFinal(error)) throw error;
   return { state: 'failed', errors: [{ code: error.code, message: error.message }] };
 }

@@ -1,5 +1,5 @@
 import { RAMClient, type Tag } from '@aws-sdk/client-ram';
-import { withTimeout } from '../../../base/aws-client-options.ts';
+import { STALE_SIGNATURE, withTimeout } from '../../../base/aws-client-options.ts';
 import { collect } from '../../../base/collections.ts';
 import { allPages } from '../../../base/pages.ts';
 import { RamRefusal, type Tags } from './api.ts';
@@ -7,7 +7,7 @@ import { RamRefusal, type Tags } from './api.ts';
 export type Client = Pick<RAMClient, 'send'>;
 
 /** These pass by themselves, though their status blames the caller. */
-const PASSING = /Throttl|TooManyRequests|Expired(Token|$)|RequestTime|InvalidNextToken|InvalidSignature/;
+const PASSING = /Throttl|TooManyRequests|RequestTime|InvalidNextToken/;
 
 export function createRamClient(): RAMClient {
   // Marketplace's entities are in this Region, and a share holds only those of its own.
@@ -21,7 +21,8 @@ export async function answerOf<Output>(call: Promise<Output>): Promise<Output> {
   } catch (error) {
     const { name, message, $metadata } = error as Error & { $metadata?: { httpStatusCode?: number } };
     const status = $metadata?.httpStatusCode ?? 0;
-    const isFinal = status >= 400 && status < 500 && status !== 429 && !PASSING.test(name);
+    const mayPass = status === 429 || PASSING.test(name) || STALE_SIGNATURE.test(name);
+    const isFinal = status >= 400 && status < 500 && !mayPass;
     throw isFinal ? new RamRefusal(name, message) : error;
   }
 }

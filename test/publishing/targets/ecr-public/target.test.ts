@@ -1,3 +1,4 @@
+import { ECRPUBLICServiceException } from '@aws-sdk/client-ecr-public';
 import { expect, it } from 'vitest';
 import { checkFile, problemLine, readValidFile } from '../../../../cli/publishing/documents.ts';
 import { validateDocument } from '../../../../shared/publishing/pipeline/kinds.ts';
@@ -75,6 +76,23 @@ it('notices a new logo, in the document or in AWS, and refuses a stale plan', as
   expect(pathsOf(await backend.plan(example))).toEqual(['logo']);
   const { errors } = await backend.apply('stale', changed, { basis: plan.basis });
   expect(errors).toMatchObject([{ code: 'changed_since_plan' }]);
+});
+
+it.each([
+  ['ExpiredTokenException', 'DescribeRepositories'],
+  ['InvalidSignatureException', 'CreateRepository'],
+])('tries again after %s from %s', async (name, call) => {
+  const backend = new RepositoryPublisher();
+  const stale = new ECRPUBLICServiceException({
+    name,
+    message: 'Too old.',
+    $metadata: { httpStatusCode: 400 },
+  });
+  backend.intercept = (called, proceed) => (called === call ? Promise.reject(stale) : proceed());
+  expect((await backend.apply('one', only({}))).finishedAt).toBeFalsy();
+  backend.intercept = undefined;
+  await backend.advance(11);
+  expect((await backend.publication('one')).status).toBe('succeeded');
 });
 
 it("shows AWS's refusals and warnings, and waits out throttling", async () => {
