@@ -1,13 +1,16 @@
 import { describe, expect, it } from 'vitest';
 import { validateChangeSet } from '../../../../../shared/publishing/targets/catalog/change-set/validate.ts';
 import {
+  ADD_ON,
   ami,
   change,
+  containerVersion,
   creation,
   dimension,
   found,
   helm,
   image,
+  images,
   information,
   many,
   NOW,
@@ -62,6 +65,18 @@ describe('limits', () => {
     ['usage decimals', 8, (n) => prices(USAGE, `0.${'1'.repeat(n)}`)],
     ['contract decimals', 3, (n) => prices(CONTRACT, `0.${'1'.repeat(n)}`)],
     ['fixed grants', 200, (n) => pricing(fixed(n))],
+    [
+      'FPGA images',
+      15,
+      (n) =>
+        ami({
+          AmiSource: {
+            AmiId: 'ami-0123456789abcdef0',
+            AccessRoleArn: 'arn:aws:iam::123456789012:role/Scan',
+            AfiIds: many(n, (i) => `afi-${i}`),
+          },
+        }),
+    ],
     ['port', 65_535, (n) => group({ ToPort: n })],
     ['usage instructions', 4000, (n) => helm({ UsageInstructions: x(n) })],
     ['repositories', 70, (n) => repositories(...many(n, (i) => `app-${i}`))],
@@ -104,6 +119,9 @@ describe.each([
     ['error', 'CompatibleServices[0]', helm({ CompatibleServices: ['eks'] })],
     ['error', 'OverrideParameters', helm({ CompatibleServices: ['EKS-Anywhere'] })],
     ['error', 'Metadata', helm({ QuickLaunchEnabled: true, OverrideParameters: [{ Key: 'a.b' }] })],
+    ['error', 'EksAddOnDeliveryOptionDetails', containerVersion({ Details: { ...images(), ...ADD_ON } })],
+    ['error', 'Visibility', containerVersion({ Visibility: 'Public', Details: ADD_ON })],
+    ['warning', 'AgenticType', containerVersion({ Details: images({ AgenticType: 'MCP' }) })],
     ['error', 'RepositoryName', repositories('my app')],
     [
       'error',
@@ -169,6 +187,10 @@ describe.each([
   it.each([
     ami(),
     helm(),
+    containerVersion(
+      { Visibility: 'Limited', Details: ADD_ON },
+      { Visibility: 'Public', Details: images({ AgenticType: 'MCP_SERVER', EnvironmentVariables: [] }) },
+    ),
     until('2030-06-15'),
     information({ ProductTitle: 'Acme™', LongDescription: 'From $5.\r\n\tMore\rtext', Sku: null, Mascot: 1 }),
     prices('BarterTerm', 'two goats'),

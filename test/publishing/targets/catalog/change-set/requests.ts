@@ -58,6 +58,31 @@ export const helm = (details = {}) =>
     ...details,
   });
 
+const container = { Description: 'An agent.', UsageInstructions: 'Run it.', ContainerImages: [image('2.0')] };
+
+export const images = (details = {}) => ({
+  EcrDeliveryOptionDetails: { ...container, CompatibleServices: ['Bedrock-AgentCore'], ...details },
+});
+
+export const ADD_ON = {
+  EksAddOnDeliveryOptionDetails: {
+    ...container,
+    HelmChartUri: image('2.0.0'),
+    AddOnName: 'agent',
+    AddOnVersion: '2.0.0',
+    AddOnType: 'monitoring',
+    CompatibleKubernetesVersions: ['1.31'],
+    SupportedArchitectures: ['amd64'],
+    Namespace: 'acme',
+  },
+};
+
+export const containerVersion = (...DeliveryOptions) =>
+  change('ContainerProduct', 'AddDeliveryOptions', {
+    Version: { VersionTitle: '2.0', ReleaseNotes: 'Faster.' },
+    DeliveryOptions,
+  });
+
 export const prices = (Type, Price, DimensionKey = 'seats') => {
   const Selector = Type.includes('Upfront') ? { Type: 'Duration', Value: 'P12M' } : undefined;
   return change('Offer', 'UpdatePricingTerms', {

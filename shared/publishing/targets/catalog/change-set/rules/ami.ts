@@ -55,6 +55,7 @@ const source = object({
   ScanningPort: port,
   OperatingSystemName: text(),
   OperatingSystemVersion: text(),
+  AfiIds: list(text(), { max: 15 }),
 });
 
 const endpoint = object({

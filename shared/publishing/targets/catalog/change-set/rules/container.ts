@@ -1,6 +1,16 @@
 import { field, select, textsAt } from '../json.ts';
 import type { Severity } from '../place.ts';
-import { anything, type Check, type Fields, list, type Need, object, required, unique } from '../shapes.ts';
+import {
+  anything,
+  type Check,
+  type Fields,
+  list,
+  type Need,
+  object,
+  optional,
+  required,
+  unique,
+} from '../shapes.ts';
 import {
   anyText,
   flag,
@@ -103,12 +113,32 @@ const oneImageForAgentCore: Check = (option, place) => {
     place.at('ContainerImages').error('Bedrock-AgentCore runs one image. Give only that.');
 };
 
+const oneMethodEach: Check = (options, place) => {
+  const names = Object.keys(kinds(optional));
+  for (const { value, path } of select(options, '*.Details')) {
+    const [first, second] = names.filter((name) => field(value, name) !== undefined);
+    if (second)
+      place.at(...path, second).error(`This option has ${first} already. Give each its own option.`);
+  }
+};
+
+const addOnStartsLimited: Check = (options, place) => {
+  for (const { value, path } of select(options, '*')) {
+    const isAddOn = field(field(value, 'Details'), 'EksAddOnDeliveryOptionDetails') !== undefined;
+    if (!isAddOn || (field(value, 'Visibility') ?? 'Limited') === 'Limited') continue;
+    place
+      .at(...path, 'Visibility')
+      .error('A new add-on must be Limited. Make it Public later, with UpdateDeliveryOptionsVisibility.');
+  }
+};
+
 const kinds = (need: Need): Fields => ({
   EcrDeliveryOptionDetails: object(
     {
       ...common(need),
       CompatibleServices: need(services),
       DeploymentResources: list(resource),
+      AgenticType: usually('AGENT', 'MCP_SERVER', 'A2A_SERVER'),
     },
     oneImageForAgentCore,
   ),
@@ -161,7 +191,11 @@ const repository = object({
 
 export const containerChanges: Fields = {
   ...productChanges,
-  ...deliveryChanges({ kinds, version: required, together: [atMost(1, 'EksAddOnDeliveryOptionDetails')] }),
+  ...deliveryChanges({
+    kinds,
+    version: required,
+    together: [oneMethodEach, atMost(1, 'EksAddOnDeliveryOptionDetails'), addOnStartsLimited],
+  }),
   AddRepositories: object({
     Repositories: required(list(repository, { min: 1, max: 70 }, unique('*.RepositoryName'))),
   }),
