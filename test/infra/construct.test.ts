@@ -143,7 +143,9 @@ describe('legacySns', () => {
     template.resourceCountIs('AWS::SNS::Subscription', 60);
     // As long as the ARN of a queue whose generated name is as long as can be.
     const resolved = (_key, value) => (value?.['Fn::GetAtt'] ? 'a'.repeat(115) : value);
-    for (const { PolicyDocument } of propertiesOf(template, 'AWS::SQS::QueuePolicy')) {
+    const policies = propertiesOf(template, 'AWS::SQS::QueuePolicy');
+    expect(JSON.stringify(policies)).toContain('aws-mp-subscription-notification');
+    for (const { PolicyDocument } of policies) {
       // Each statement has a condition, and of those a policy holds only 10.
       expect(PolicyDocument.Statement.length).toBeLessThanOrEqual(10);
       expect(JSON.stringify(PolicyDocument, resolved).length).toBeLessThanOrEqual(8192);
