@@ -61,6 +61,13 @@ export type Reason = keyof typeof REASONS;
 
 export const RESOLUTIONS = ['mark-billed', 'rebill', 'write-off'] as const;
 
+/** Why a record with one of these reasons can only be written off. */
+export const NEVER_BILLED: Partial<Record<Reason, string>> = {
+  entitlement_unknown: 'How much of it a contract covers was never known, so billing it could overcharge.',
+  unpriced: 'The agreement has no price for it, so AWS charges nothing for it in any hour.',
+  outside_subscription: 'It lies outside the subscription, so the buyer does not owe it.',
+};
+
 /** Why usage that would otherwise be billed has to wait. */
 export const HOLD_CAUSES = [
   'over_limit',

@@ -94,7 +94,7 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await link('9 Dec 2026, 10:00').click();
       await shows(
         card('How it adds up'),
-        /\+ 250,500 used in the hour of 9 Dec 2026, 10:00 − 500 carried to .* = 250,000 which makes 250 billed units of 1000 each 250 billed units × \$0\.40 = ~\$100\.00/,
+        /\+ 250,500 used in the hour of 9 Dec 2026, 10:00 − 500 carried to .* = 250,000 which makes 250 billed units of 1,000 each 250 billed units × \$0\.40 = ~\$100\.00/,
       );
       await accessible('console-record');
 
@@ -151,9 +151,10 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await page.keyboard.press('Tab');
       await page.keyboard.press('Enter');
       await card('Contact').waitFor();
+      await search('nobody');
+      await card('Nothing has this id').waitFor();
       await search('GLOB');
       await shows(card('Similar names'), /account globex globex Ltd 222233334444$/);
-      await card('Nothing has this id').waitFor();
       await accessible('console-nothing-found');
     });
 
@@ -215,17 +216,32 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       expect(await billed('busy')).toBeUndefined();
 
       await page.keyboard.press('Enter');
+      await shows(card('Effect'), '~$800.00');
+      const late = {
+        id: 'busy-2',
+        customer: 'busy',
+        dimension: 'requests',
+        quantity: 500_000,
+        timestamp: '2026-12-09T10:40:00Z',
+      };
+      await seller.client.usage.send([late]);
+      await seller.sandbox.advance(6);
+      await dialog().getByLabel('Note').fill('They confirmed it.');
+      await press('Release and bill', dialog());
+      await shows(dialog(), /~\$1,000\.00.*have changed meanwhile, so nothing was done/);
+      expect(await billed('busy')).toBeUndefined();
+
       await confirm('Release and bill', 'They confirmed it.', 'The hold is released.');
-      expect(await billed('busy')).toBe('2000');
+      expect(await billed('busy')).toBe('2500');
     });
 
     it('voids the wrong event of a held hour, so that the rest is billed', async () => {
       await visit('#/customer?id=spiky');
       await press('Void the held usage of spiky');
-      await shows(card('Effect'), /2 events Units 9,005,000 of requests The bill falls by ~\$3,602\.00/);
+      await shows(card('Effect'), /2 events Units 9,005,000 of requests No longer owed ~\$3,602\.00/);
       await accessible('console-void');
       await dialog().getByRole('button', { name: 'spiky-wrong' }).click();
-      await shows(card('Effect'), /1 event Units 9,000,000 of requests The bill falls by ~\$3,600\.00/);
+      await shows(card('Effect'), /1 event Units 9,000,000 of requests No longer owed ~\$3,600\.00/);
       await confirm('Void', 'A timestamp was sent.', 'Voided 1 event.');
       expect(await billed('spiky')).toBe('5');
       expect((await seller.client.usage.event('spiky-wrong')).voided.note).toBe('A timestamp was sent.');
@@ -238,7 +254,7 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await shows(dialog(), 'There is nothing to void.');
       expect(await dialog().getByRole('button', { name: 'Void' }).isDisabled()).toBe(true);
       await dialog().getByLabel('Until').fill('2026-12-09T11:00');
-      await shows(card('Effect'), 'The bill falls by ~€4.00');
+      await shows(card('Effect'), 'No longer owed ~€4.00');
       await accessible('console-void-range');
       await confirm('Void', 'Our own test.', 'Voided 1 event.');
       expect((await seller.client.usage.event('umbrella-1')).status).toBe('voided');
@@ -254,6 +270,8 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       );
       await confirm('Pause billing', 'They dispute it.', 'Billing is paused for globex.');
       expect(await pauses()).toMatchObject([{ customer: 'globex', paused: { note: 'They dispute it.' } }]);
+      await shows(card('History'), 'Billing was paused.');
+      expect(await page.getByRole('button', { name: 'Pause billing' }).count()).toBe(0);
       await press('Resume billing for globex');
       await confirm('Resume billing', 'Settled.', 'Billing goes on for globex.');
 
@@ -281,7 +299,10 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await visit(`#/customer?${new URLSearchParams({ id: HOSTILE })}`);
       await press('Reassign the acme subscription');
       await shows(card('Effect'), '~$0.40 1,000 units of requests');
+      await dialog().getByLabel('New customer').fill('globex');
+      await shows(dialog(), 'This customer exists.');
       await dialog().getByLabel('New customer').fill('tamed');
+      await shows(dialog(), 'No customer has this id yet.');
       await accessible('console-reassign');
       await confirm('Reassign', 'A wrong claim.', 'now belongs to tamed');
       await shows(card('History'), 'A wrong claim.');
@@ -307,7 +328,10 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await dialog().getByLabel('Note').fill('Test traffic.');
       await press('Refund', dialog());
       await shows(dialog().getByRole('alert'), 'status 504');
-      await confirm('Refund', 'Test traffic.', 'A refund of $7.50 to overpaid is queued.');
+      await shows(dialog(), 'It may have gone through.');
+      expect(await dialog().getByLabel('Amount').isDisabled()).toBe(true);
+      await press('Refund', dialog());
+      await shows(page.locator('.toast'), 'A refund of $7.50 to overpaid is queued.');
       await seller.sandbox.advance(10);
       expect((await seller.sandbox.control('refunds')).items.map(({ amount }) => Number(amount))).toEqual([
         7.5,
@@ -418,6 +442,7 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       for (const [address, text] of [
         ['#/publishing', 'Publishing is off in this deployment.'],
         ['#/customer?id=nobody', 'No subscription belongs to this customer.'],
+        ['#/bill?customer=nobody', 'There is no such customer'],
         ['#/record?id=nothing', 'There is no record "nothing".'],
         ['#/bill?period=2026-13', 'There is no such page'],
       ]) {

@@ -2,8 +2,8 @@ import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { whole } from '../../shared/console/data/api.ts';
 import { csvOf, rowsByCurrency } from '../../shared/console/data/csv.ts';
-import { estimate, revenueOf, unitPriceOf } from '../../shared/console/data/figures.ts';
-import { numberText, worthText } from '../../shared/console/data/format.ts';
+import { estimate, partIn, revenueOf, signed, unitPriceOf } from '../../shared/console/data/figures.ts';
+import { numberText, rounded, worthText } from '../../shared/console/data/format.ts';
 import { offerDocument } from '../../shared/console/data/offer.ts';
 import { compareMonths, overviewQueries } from '../../shared/console/data/overview.ts';
 import { isPeriod, rangeOf, shifted } from '../../shared/console/data/periods.ts';
@@ -90,14 +90,46 @@ describe("the console's figures", () => {
     expect(series.at(-1)).toMatchObject({ label: 'Untagged and others', values: ['2', '7'] });
   });
 
-  it('propose the newest invoice that covers the credit', () => {
-    const items = ['50', '30', '5', '0'].map((refundable) => ({
+  it('are rounded to the cent for headlines, but never to nothing', () => {
+    expect([rounded('13326.0975', 'USD'), rounded('0.5', 'JPY'), rounded('0.004', 'USD')]).toEqual([
+      '13326.1',
+      '1',
+      '0.004',
+    ]);
+  });
+
+  it("count a credit as negative, and give a record's part in a period", () => {
+    const takes = [
+      { hour: '2026-11-05T17:00:00Z', amount: '2', voided: '1' },
+      { hour: '2026-11-06T17:00:00Z', amount: '3', voided: '0' },
+    ];
+    const record = {
+      status: 'billed',
+      amount: '5',
+      worth: [estimate('0.5', 'USD'), estimate(null, null)],
+      takes,
+    };
+    const credit = { ...record, status: 'credited' };
+    expect(signed(credit)).toEqual({ amount: '-5', worth: [estimate('-0.5', 'USD'), estimate(null, null)] });
+    expect(signed(record).amount).toBe('5');
+    expect([partIn('2026-11-05', record), partIn('2026-11-05', credit), partIn('2026-11', record)]).toEqual([
+      '2',
+      '-1',
+      undefined,
+    ]);
+  });
+
+  it('propose the invoice that charged the credit, or else the newest that covers it', () => {
+    const items = ['50', '30', '5', '0'].map((refundable, index) => ({
       type: 'invoice',
+      month: `2026-0${index + 1}`,
       currency: 'USD',
       refundable,
     }));
-    expect(proposedInvoice({ items, credit: [estimate('20', 'USD')] }).refundable).toBe('30');
-    expect(proposedInvoice({ items, credit: [] }).refundable).toBe('5');
+    const credit = [estimate('20', 'USD')];
+    expect(proposedInvoice({ items, credit }, []).refundable).toBe('30');
+    expect(proposedInvoice({ items, credit }, ['2026-01']).refundable).toBe('50');
+    expect(proposedInvoice({ items, credit: [] }, []).refundable).toBe('5');
   });
 
   it('propose the credit as a refund, and refuse what an invoice cannot pay', () => {

@@ -3,6 +3,7 @@ import { type Amount, amountOf, isPositive, smaller } from '../../../shared/base
 import { collect } from '../../../shared/base/collections.ts';
 import { quoted } from '../../../shared/base/input/schema.ts';
 import { moneyOf } from '../../../shared/billing/metering/ledger/worth.ts';
+import { chooseInvoice } from '../../../shared/billing/refunds/choose-invoice.ts';
 import { smallestUnitOf } from '../../../shared/billing/refunds/invoices.ts';
 import type { Money, StallkeeperClient, SubscriptionView } from '../../../shared/sdk/client/index.ts';
 import { Failure } from '../../support/failure.ts';
@@ -42,10 +43,7 @@ export async function propose(
     ({ id, type, refundable }) =>
       type === 'invoice' && id === (given.invoice ?? id) && isPositive(amountOf(refundable)),
   );
-  const months = await monthsWithCredit(client, subscription);
-  const ranked = open.filter((invoice) => isPositive(wantedOf(invoice))).reverse();
-  const covering = ranked.filter((invoice) => wantedOf(invoice).lte(amountOf(invoice.refundable)));
-  const invoice = covering.find(({ month }) => months.includes(month)) ?? covering[0] ?? ranked[0];
+  const invoice = chooseInvoice(open.toReversed(), wantedOf, await monthsWithCredit(client, subscription));
   if (!invoice) {
     if (open.length > 0)
       throw new Failure(
@@ -60,7 +58,7 @@ export async function propose(
     );
   }
   const { id, refundable, currency } = invoice;
-  if (given.amount !== undefined && covering.length === 0)
+  if (given.amount !== undefined && wantedOf(invoice).gt(amountOf(refundable)))
     throw new Failure(
       'refund_too_large',
       `Only ${amountText(refundable, currency)} of invoice ${id} can still be refunded.`,

@@ -1,7 +1,9 @@
+import type { List } from '../../api/fields.ts';
 import type { HealthView } from '../../api/health.ts';
 import type { HoldView } from '../../api/holds.ts';
 import type { RevenueView } from '../../api/money.ts';
 import type { EventView, RecordView, SummaryView } from '../../api/records.ts';
+import type { SubscriptionView } from '../../api/subscriptions.ts';
 import { type Api, LARGEST_PAGE, type PagedQuery, paged, type Query, single, whole } from './api.ts';
 import { type Period, rangeOf } from './periods.ts';
 
@@ -16,6 +18,7 @@ export interface BillScope {
 export interface BillQueries {
   readonly usage: Query<SummaryView[]>;
   readonly revenue: Query<RevenueView[]>;
+  readonly subscriptions: Query<List<SubscriptionView>>;
   readonly holds: Query<HoldView[]>;
   readonly records: PagedQuery<RecordView>;
 }
@@ -33,6 +36,7 @@ export function billQueries(api: Api, { customer, period, dimension, status }: B
   return {
     usage: whole(api, 'summarizeUsage', scope),
     revenue: whole(api, 'listRevenue', scope),
+    subscriptions: single(api, 'listSubscriptions', { query: { customer, limit: 1 } }),
     holds: whole(api, 'listHolds', { customer }),
     records: paged(api, 'listRecords', {
       query: { ...scope, dimension, status, order: 'newest', limit: ROWS_ON_A_PAGE },

@@ -1,16 +1,18 @@
 /** What each action reads to show its effect, before it is done. */
+
 import type { HoldView } from '../../api/holds.ts';
 import type { Money } from '../../api/money.ts';
 import type { SummaryView } from '../../api/records.ts';
 import type { InvoiceList, RefundView } from '../../api/refunds.ts';
+import type { SubscriptionView } from '../../api/subscriptions.ts';
 import type { VoidView } from '../../api/voids.ts';
 import { groupBy } from '../../base/collections.ts';
 import { HOUR, isoTime } from '../../base/time.ts';
 import { type Api, ask, type Query, whole } from './api.ts';
 import { invoiceQueries } from './customer.ts';
-import { added, addedWorth, estimate } from './figures.ts';
+import { added, addedWorth, estimate, revenueOf } from './figures.ts';
 import { counted } from './format.ts';
-import { dayOf, rangeOf, shifted } from './periods.ts';
+import { dayOf, monthOf, rangeOf, shifted } from './periods.ts';
 
 export type VoidSelection =
   | { readonly events: readonly { readonly id: string; readonly source?: string }[] }
@@ -25,12 +27,13 @@ export interface PauseEffect {
 export interface RefundBasis {
   readonly invoices: InvoiceList;
   readonly earlier: readonly RefundView[];
-  readonly usage: readonly SummaryView[];
+  readonly creditUnits: readonly string[];
+  readonly monthsWithCredit: readonly string[];
   /** Of one refund. */
   readonly maxAmount: string;
 }
 
-type Figure = 'accepted' | 'billed' | 'pending' | 'credit';
+type Figure = 'covered' | 'billed' | 'pending' | 'credit';
 
 /** Such as "1,500 units of requests", for each dimension that has any. */
 export function unitsOf(lines: readonly SummaryView[], figure: Figure): string[] {
@@ -92,17 +95,44 @@ export function pauseQuery(api: Api, customer: string | undefined, now: string):
   return { queryKey: ['pause', customer], queryFn: customer === undefined ? ofAll : ofOne };
 }
 
+export function reassignQuery(
+  api: Api,
+  { id, accountId }: SubscriptionView,
+): Query<{ usage: SummaryView[]; contracts: Money[] }> {
+  async function queryFn(): Promise<{ usage: SummaryView[]; contracts: Money[] }> {
+    const [usage, revenue] = await Promise.all([
+      whole(api, 'summarizeUsage', { subscription: id }).queryFn(),
+      whole(api, 'listRevenue', { customer: accountId }).queryFn(),
+    ]);
+    return {
+      usage,
+      contracts: revenueOf(
+        revenue.filter(({ subscription }) => subscription === id),
+        'contract',
+      ),
+    };
+  }
+  return { queryKey: ['reassign', id], queryFn };
+}
+
 export function refundQuery(api: Api, subscription: string): Query<RefundBasis> {
   async function queryFn(): Promise<RefundBasis> {
     const queries = invoiceQueries(api, subscription);
     const [invoices, earlier, usage, { refunds }] = await Promise.all([
       queries.invoices.queryFn(),
       queries.refunds.queryFn(),
-      whole(api, 'summarizeUsage', { subscription }).queryFn(),
+      whole(api, 'summarizeUsage', { subscription, by: 'day' }).queryFn(),
       ask(api, 'getHealth'),
     ]);
     if (!refunds) throw new Error('Refunds are off. Set refunds.maxAmount in the configuration, and deploy.');
-    return { invoices, earlier, usage, maxAmount: refunds.maxAmount };
+    const credited = usage.filter(({ credit }) => credit !== '0');
+    return {
+      invoices,
+      earlier,
+      creditUnits: unitsOf(credited, 'credit'),
+      monthsWithCredit: credited.map(({ start = '' }) => monthOf(start)),
+      maxAmount: refunds.maxAmount,
+    };
   }
   return { queryKey: ['refund', subscription], queryFn };
 }

@@ -4,6 +4,8 @@ import type { RecordView } from '../../api/records.ts';
 import { amountOf, total } from '../../base/amount.ts';
 import { addWorth, moneyOf } from '../../billing/metering/ledger/worth.ts';
 
+import type { Period } from './periods.ts';
+
 const PRICE_PLACES = 8;
 
 export function added(decimals: readonly string[]): string {
@@ -44,4 +46,21 @@ export function unitPriceOf({
     return undefined;
   const price = amountOf(amount).div(amountOf(quantity));
   return price.equals(price.round(PRICE_PLACES)) ? { price: moneyOf(price), currency } : undefined;
+}
+
+/** A credit comes off the bill, so in a list of records it is negative. */
+export function signed({ status, amount, worth }: RecordView): Pick<RecordView, 'amount' | 'worth'> {
+  if (status !== 'credited') return { amount, worth };
+  const negative = (decimal: string): string => moneyOf(amountOf(decimal).neg());
+  return {
+    amount: negative(amount),
+    worth: worth.map((each) => ({ ...each, amount: each.amount && negative(each.amount) })),
+  };
+}
+
+/** For a record that also holds usage from outside a period, such as late usage: the event units from within it. */
+export function partIn(period: Period, { status, takes }: RecordView): string | undefined {
+  const own = takes.filter(({ hour }) => hour.startsWith(period));
+  if (own.length === takes.length) return undefined;
+  return added(own.map(({ amount, voided }) => (status === 'credited' ? `-${voided}` : amount)));
 }

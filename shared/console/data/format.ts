@@ -1,5 +1,7 @@
-/** Figures and times as people read them. No figure is rounded, and every time is in UTC. */
+/** Figures and times as people read them. Every time is in UTC. */
 import type { Money } from '../../api/money.ts';
+import { amountOf, isZero } from '../../base/amount.ts';
+import { moneyOf } from '../../billing/metering/ledger/worth.ts';
 import { isMonth, type Period } from './periods.ts';
 
 const LOCALE = 'en-US';
@@ -37,6 +39,12 @@ export function amountText(amount: string, currency: string): string {
     maximumFractionDigits: ALL_PLACES,
   });
   return format.format(amount as Intl.StringNumericLiteral);
+}
+
+/** To the cent, unless that would show something as nothing. */
+export function rounded(amount: string, currency: string): string {
+  const near = amountOf(amount).round(placesOf(currency));
+  return isZero(near) ? amount : moneyOf(near);
 }
 
 export function worthText(worth: readonly Money[]): string {

@@ -1,6 +1,7 @@
 import type { InvoiceList, InvoiceView } from '../../api/refunds.ts';
-import { amountOf, isPositive, smaller } from '../../base/amount.ts';
+import { type Amount, amountOf, isPositive, smaller } from '../../base/amount.ts';
 import { moneyOf } from '../../billing/metering/ledger/worth.ts';
+import { chooseInvoice } from '../../billing/refunds/choose-invoice.ts';
 import { placesOf } from './format.ts';
 
 /** Newest first. */
@@ -10,18 +11,24 @@ export function refundableInvoices({ items }: InvoiceList): InvoiceView[] {
     .reverse();
 }
 
-/** The credit, to the cent, as far as this invoice covers it. Empty if there is none in its currency. */
-export function proposedAmount({ credit }: InvoiceList, { currency, refundable }: InvoiceView): string {
-  const owed = amountOf(credit.find((each) => each.currency === currency)?.amount ?? 0).round(
-    placesOf(currency),
-  );
-  return isPositive(owed) ? moneyOf(smaller(owed, amountOf(refundable))) : '';
+/** To the cent. */
+function creditIn({ credit }: InvoiceList, { currency }: InvoiceView): Amount {
+  return amountOf(credit.find((each) => each.currency === currency)?.amount ?? 0).round(placesOf(currency));
 }
 
-/** The newest of those that cover the most of the credit. */
-export function proposedInvoice(invoices: InvoiceList): InvoiceView | undefined {
-  const covered = (invoice: InvoiceView): number => Number(proposedAmount(invoices, invoice));
-  return refundableInvoices(invoices).sort((a, b) => covered(b) - covered(a))[0];
+/** The credit, as far as this invoice covers it. Empty if there is none in its currency. */
+export function proposedAmount(invoices: InvoiceList, invoice: InvoiceView): string {
+  const owed = creditIn(invoices, invoice);
+  return isPositive(owed) ? moneyOf(smaller(owed, amountOf(invoice.refundable))) : '';
+}
+
+/** The one that the CLI would propose for the credit or, without any, the newest. */
+export function proposedInvoice(
+  invoices: InvoiceList,
+  monthsWithCredit: readonly string[],
+): InvoiceView | undefined {
+  const open = refundableInvoices(invoices);
+  return chooseInvoice(open, (invoice) => creditIn(invoices, invoice), monthsWithCredit) ?? open[0];
 }
 
 /** What is wrong with an amount, if anything is. */

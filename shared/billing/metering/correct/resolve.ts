@@ -1,4 +1,4 @@
-import type { Reason } from '../../../api/record-states.ts';
+import { NEVER_BILLED } from '../../../api/record-states.ts';
 import type { RecordView, Resolving } from '../../../api/records.ts';
 import { Refusal } from '../../../base/refusal.ts';
 import type { BillingPorts } from '../../ports.ts';
@@ -14,12 +14,6 @@ const EFFECTS: Record<Resolving['action'], Pick<LedgerRecord, 'status' | 'reason
   'mark-billed': { status: 'billed', reason: undefined, followUp: true },
   rebill: { status: 'carried', reason: 'rebilled', followUp: true },
   'write-off': { status: 'unbillable', reason: 'written_off', followUp: true },
-};
-
-const NEVER_BILLED: Partial<Record<Reason, string>> = {
-  entitlement_unknown: 'How much of it a contract covers was never known, so billing it could overcharge.',
-  unpriced: 'The agreement has no price for it, so AWS charges nothing for it in any hour.',
-  outside_subscription: 'It lies outside the subscription, so the buyer does not owe it.',
 };
 
 /** An operator settles a record, once. Repeating the same decision changes nothing. */

@@ -1,10 +1,10 @@
-import { useMutation, useQuery, useQueryClient } from '@tanstack/preact-query';
 import type { ComponentChildren, VNode } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Query } from '../../data/api.ts';
 import { Field } from '../parts/controls.tsx';
-import { Failed, Loading } from '../parts/states.tsx';
+import { Failed, Loading, Notice } from '../parts/states.tsx';
 import { useDialogs } from './dialogs.tsx';
+import { useAction } from './use-action.ts';
 
 const MAX_NOTE_LENGTH = 1000;
 
@@ -20,6 +20,7 @@ export interface Preview {
 interface Props<Data> {
   readonly title: string;
   readonly verb: string;
+  /** It cannot be undone. */
   readonly isFinal?: boolean;
   /** Fields that choose what is loaded. */
   readonly fields?: ComponentChildren;
@@ -29,86 +30,96 @@ interface Props<Data> {
 }
 
 /** Every action goes through this: its effect from figures that were read just now, then a note, then the act. */
-export function ActionDialog<Data>({ title, verb, isFinal, fields, query, children }: Props<Data>): VNode {
+export function ActionDialog<Data>({
+  title,
+  verb,
+  isFinal = false,
+  fields,
+  query,
+  children,
+}: Props<Data>): VNode {
   const { show, tell } = useDialogs();
-  const queries = useQueryClient();
+
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();
   const [note, setNote] = useState('');
   const [isNoteMissed, setNoteMissed] = useState(false);
   useLayoutEffect(() => dialog.current?.showModal(), []);
 
-  const { data, error, refetch } = useQuery({
-    queryKey: ['effect', query?.queryKey],
-    queryFn: () => query?.queryFn(),
-    enabled: query !== undefined,
-    gcTime: 0,
-    // What the reader has checked must not change under their hand.
-    staleTime: 'static',
-  });
-  const { body, act }: Partial<Preview> = data === undefined ? {} : children(data);
-  const acting = useMutation({
-    mutationFn: (run: () => Promise<string>) => run(),
-    onSuccess: (outcome) => {
+  const { data, loadError, reload, isWorking, isInDoubt, error, confirm } = useAction(
+    query,
+    isFinal,
+    (outcome) => {
       dialog.current?.close();
+      // The button that opened it may be gone after the refresh.
+      document.querySelector('main')?.focus({ preventScroll: true });
       tell(outcome);
-      void queries.invalidateQueries();
     },
-  });
+  );
+  const { body, act }: Partial<Preview> = data === undefined ? {} : children(data);
 
   const submit = (event: Event): void => {
     event.preventDefault();
     setNoteMissed(!note.trim());
     if (!note.trim()) dialog.current?.querySelector('textarea')?.focus();
-    else if (act && !acting.isPending) acting.mutate(() => act(note.trim()));
+    else if (act) confirm(() => act(note.trim()));
   };
   return (
     <dialog
       ref={dialog}
       aria-labelledby={id}
       onClose={() => show(null)}
-      onCancel={(event) => acting.isPending && event.preventDefault()}
+      onCancel={(event) => isWorking && event.preventDefault()}
     >
       <form onSubmit={submit}>
         <h2 id={id} tabIndex={-1} autofocus>
           {title}
         </h2>
-        {fields}
-        {error ? (
-          <Failed error={error} onRetry={() => refetch()} />
-        ) : query && data === undefined ? (
-          <Loading />
-        ) : (
-          body
-        )}
-        <Field
-          label="Note"
-          hint="Say why. It is kept with your IAM identity."
-          fault={
-            isNoteMissed && !note.trim()
-              ? 'Write a note first. It is kept with your IAM identity.'
-              : undefined
-          }
-        >
-          {(control) => (
-            <textarea
-              {...control}
-              rows={2}
-              aria-required
-              maxLength={MAX_NOTE_LENGTH}
-              value={note}
-              onInput={({ currentTarget }) => setNote(currentTarget.value)}
-            />
+        <fieldset disabled={isInDoubt}>
+          {fields}
+          {loadError ? (
+            <Failed error={loadError} onRetry={reload} />
+          ) : query && data === undefined ? (
+            <Loading />
+          ) : (
+            body
           )}
-        </Field>
-        {acting.error && <Failed error={acting.error} />}
-        <div class="actions">
-          <button type="button" disabled={acting.isPending} onClick={() => dialog.current?.close()}>
-            Cancel
-          </button>
-          <button type="submit" class={isFinal ? 'final' : 'primary'} disabled={!act}>
-            {acting.isPending ? 'Working…' : verb}
-          </button>
+          <Field
+            label="Note"
+            hint="Say why. It is kept with your IAM identity."
+            fault={
+              isNoteMissed && !note.trim()
+                ? 'Write a note first. It is kept with your IAM identity.'
+                : undefined
+            }
+          >
+            {(control) => (
+              <textarea
+                {...control}
+                rows={2}
+                aria-required
+                maxLength={MAX_NOTE_LENGTH}
+                value={note}
+                onInput={({ currentTarget }) => setNote(currentTarget.value)}
+              />
+            )}
+          </Field>
+        </fieldset>
+        <div class="dialog-end">
+          {error && <Failed error={error} />}
+          {isInDoubt && (
+            <Notice tone="warning">
+              It may have gone through. Trying again from here is safe: it is done only once.
+            </Notice>
+          )}
+          <div class="actions">
+            <button type="button" disabled={isWorking} onClick={() => dialog.current?.close()}>
+              Cancel
+            </button>
+            <button type="submit" class={isFinal ? 'final' : 'primary'} disabled={!act}>
+              {isWorking ? 'Working…' : verb}
+            </button>
+          </div>
         </div>
       </form>
     </dialog>

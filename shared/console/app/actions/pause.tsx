@@ -17,7 +17,7 @@ export function PauseDialog({ customer, now }: { customer?: string; now: string 
       {({ waiting, yesterday }) => ({
         body: (
           <Effect
-            facts={{ 'Held at once': <Usage {...waiting} />, 'Billed yesterday': <Usage {...yesterday} /> }}
+            facts={{ 'Not billed yet': <Usage {...waiting} />, 'Billed yesterday': <Usage {...yesterday} /> }}
           >
             New usage is still accepted, and waits too. It is billed when you resume. If a subscription ends
             before that, its usage can no longer be billed.

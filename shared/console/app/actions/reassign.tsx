@@ -1,8 +1,9 @@
+import { useQuery } from '@tanstack/preact-query';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { SubscriptionView } from '../../../api/subscriptions.ts';
-import { ask, whole } from '../../data/api.ts';
-import { unitsOf, worthOf } from '../../data/effects.ts';
+import { ask, single } from '../../data/api.ts';
+import { reassignQuery, unitsOf, worthOf } from '../../data/effects.ts';
 import { buyerOf } from '../../data/figures.ts';
 import { TextField } from '../parts/controls.tsx';
 import { href } from '../shell/address.ts';
@@ -16,16 +17,20 @@ export function ReassignDialog({ subscription }: { subscription: SubscriptionVie
   const { id, product, accountId } = subscription;
   const [typed, setTyped] = useState('');
   const customer = typed.trim();
+  const { data: namesakes } = useQuery({
+    ...single(api, 'listSubscriptions', { query: { customer, limit: 1 } }),
+    enabled: customer !== '',
+  });
   const isSame = customer === subscription.customer;
   return (
     <ActionDialog
       title={`Reassign the ${product} subscription of ${buyerOf(subscription)}`}
       verb="Reassign"
-      query={whole(api, 'summarizeUsage', { subscription: id })}
+      query={reassignQuery(api, subscription)}
       fields={
         <TextField
           label="New customer"
-          hint="Your own id for the buyer that it really belongs to."
+          hint={hintOf(namesakes?.items.length)}
           fault={isSame ? 'It belongs to them already.' : undefined}
           maxLength={MAX_CUSTOMER_LENGTH}
           value={typed}
@@ -33,12 +38,15 @@ export function ReassignDialog({ subscription }: { subscription: SubscriptionVie
         />
       }
     >
-      {(usage) => ({
+      {({ usage, contracts }) => ({
         body: (
           <Effect
             facts={{
               'Billed usage that moves': (
                 <Usage units={unitsOf(usage, 'billed')} worth={worthOf(usage, 'billed')} />
+              ),
+              'Contract charges that move': contracts.length > 0 && (
+                <Usage units={unitsOf(usage, 'covered')} worth={contracts} />
               ),
               'Unbilled usage that moves': (
                 <Usage units={unitsOf(usage, 'pending')} worth={worthOf(usage, 'pending')} />
@@ -46,6 +54,7 @@ export function ReassignDialog({ subscription }: { subscription: SubscriptionVie
             }}
           >
             Access to the product moves too. AWS goes on billing account {accountId}, and no invoice changes.
+            A pause stays in force.
           </Effect>
         ),
         act:
@@ -59,6 +68,14 @@ export function ReassignDialog({ subscription }: { subscription: SubscriptionVie
       })}
     </ActionDialog>
   );
+}
+
+/** A typing mistake would otherwise look just like joining another customer. */
+function hintOf(subscriptions: number | undefined): string {
+  if (subscriptions === undefined) return 'Your own id for the buyer that it really belongs to.';
+  return subscriptions > 0
+    ? 'This customer exists. The subscription joins theirs.'
+    : 'No customer has this id yet.';
 }
 
 /** Waits for the new page, since a change of page clears the message of the last action. */

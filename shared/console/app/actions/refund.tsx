@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { InvoiceView, RefundView } from '../../../api/refunds.ts';
 import { ask } from '../../data/api.ts';
-import { refundQuery, unitsOf } from '../../data/effects.ts';
+import { refundQuery } from '../../data/effects.ts';
 import { added } from '../../data/figures.ts';
 import { amountText, codeText, dayText, periodText } from '../../data/format.ts';
 import { amountFault, proposedAmount, proposedInvoice, refundableInvoices } from '../../data/refund.ts';
@@ -40,9 +40,10 @@ export function RefundDialog({ subscription, customer, invoiceId }: Props): VNod
   const [reason, setReason] = useState<Reason>('INCORRECT_METERING');
   return (
     <ActionDialog title={`Refund ${customer}`} verb="Refund" isFinal query={refundQuery(api, subscription)}>
-      {({ invoices, earlier, usage, maxAmount }) => {
+      {({ invoices, earlier, creditUnits, monthsWithCredit, maxAmount }) => {
         const open = refundableInvoices(invoices);
-        const invoice = open.find((each) => each.id === chosen) ?? proposedInvoice(invoices);
+        const invoice =
+          open.find((each) => each.id === chosen) ?? proposedInvoice(invoices, monthsWithCredit);
         if (!invoice)
           return { body: <Notice>No invoice can be refunded. AWS invoices usage in the next month.</Notice> };
         const { currency, refundable } = invoice;
@@ -85,7 +86,7 @@ export function RefundDialog({ subscription, customer, invoiceId }: Props): VNod
                 'Still refundable': (
                   <Amount amount={added([refundable, fault ? '0' : `-${amount}`])} currency={currency} />
                 ),
-                'Their credit': <Usage units={unitsOf(usage, 'credit')} worth={invoices.credit} />,
+                'Their credit': <Usage units={creditUnits} worth={invoices.credit} />,
               }}
             >
               A refund cannot be undone.
@@ -113,6 +114,9 @@ export function RefundDialog({ subscription, customer, invoiceId }: Props): VNod
   );
 }
 
-function invoiceOption({ id, month, refundable, currency }: InvoiceView): [string, string] {
-  return [id, `${periodText(month)}, ${amountText(refundable, currency)} refundable (${id})`];
+function invoiceOption({ id, month, issuedAt, refundable, currency }: InvoiceView): [string, string] {
+  return [
+    id,
+    `${periodText(month)}, ${amountText(refundable, currency)} refundable (${id}, issued ${dayText(issuedAt)})`,
+  ];
 }

@@ -27,7 +27,7 @@ export function ReleaseDialog({ id, customer, isPause }: HoldName & { isPause: b
         body: (
           <Effect
             facts={{
-              'To be billed':
+              [isPause ? 'Held so far' : 'To be billed']:
                 quantity === null
                   ? 'All usage that the pause holds'
                   : `${counted(quantity, 'unit')}${dimension ? ` of ${dimension}` : ''}`,
@@ -38,13 +38,19 @@ export function ReleaseDialog({ id, customer, isPause }: HoldName & { isPause: b
               'AWS takes it until': closesAt && <Time at={closesAt} />,
             }}
           >
+            {isPause && 'That is billed now, and so is any usage whose hour has not been sealed yet. '}
             What AWS then takes cannot be taken back, only credited or refunded.
           </Effect>
         ),
         act: async (note) => {
-          const released = await ask(api, 'releaseHold', { id, body: { note } });
+          const released = await ask(api, 'releaseHold', {
+            id,
+            body: { note, quantity: hour && quantity ? quantity : undefined },
+          });
           const what = isPause ? `Billing goes on for ${whose}.` : 'The hold is released.';
-          return `${what} What was held is worth ${worthText(released.worth)}. ${SOON}`;
+          const held =
+            released.worth.length > 0 ? ` What was held is worth ${worthText(released.worth)}.` : '';
+          return `${what}${held} ${SOON}`;
         },
       })}
     </ActionDialog>

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { NEVER_BILLED } from '../../../api/record-states.ts';
 import type { Resolving } from '../../../api/records.ts';
 import type { RefundResolving, RefundView } from '../../../api/refunds.ts';
 import { ask, single } from '../../data/api.ts';
@@ -33,7 +34,7 @@ export function ResolveRecordDialog({ id }: { id: string }): VNode {
   const [action, setAction] = useState<Resolving['action']>();
   return (
     <ActionDialog title="Resolve the record" verb="Resolve" isFinal query={single(api, 'getRecord', { id })}>
-      {({ amount, dimension, worth, hour, explanation, attempts, identity, timestamp }) => ({
+      {({ amount, dimension, worth, hour, explanation, reason, attempts, identity, timestamp }) => ({
         body: (
           <>
             <Effect
@@ -57,7 +58,11 @@ export function ResolveRecordDialog({ id }: { id: string }): VNode {
               legend="Your decision, which is final"
               value={action}
               onChange={setAction}
-              options={RECORD_CHOICES.filter(([choice]) => choice !== 'mark-billed' || attempts > 0)}
+              options={RECORD_CHOICES.filter(([choice]) =>
+                reason && NEVER_BILLED[reason]
+                  ? choice === 'write-off'
+                  : choice !== 'mark-billed' || attempts > 0,
+              )}
             />
           </>
         ),

@@ -107,7 +107,7 @@ function previewOf(
           Units: totals
             .map(({ quantity, dimension }) => `${numberText(quantity)} of ${dimension}`)
             .join(', '),
-          'The bill falls by': worth === null ? 'Unknown' : isFree ? 'Nothing' : <Worth worth={worth} />,
+          'No longer owed': worth === null ? 'Unknown' : isFree ? 'Nothing' : <Worth worth={worth} />,
         }}
       >
         A void cannot be undone. What AWS has already taken becomes a credit against later usage.

@@ -55,7 +55,9 @@ export function SearchPage({ text, source }: { text: string; source: string | un
                 />
               </Card>
             )}
-            {subscriptions.length + records.length + events.length === 0 && <NothingFound source={source} />}
+            {subscriptions.length + records.length + events.length + similar.length === 0 && (
+              <NothingFound source={source} />
+            )}
           </>
         )}
       </Loaded>

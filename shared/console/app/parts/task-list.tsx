@@ -10,6 +10,8 @@ export interface TaskRow {
   readonly detail?: ComponentChildren;
   readonly explanation: ComponentChildren;
   readonly worth?: readonly Money[];
+  /** What the worth is, where it is not what is at stake. */
+  readonly worthNote?: string;
   /** What the worth opens to. */
   readonly href?: string;
   readonly buttons?: ComponentChildren;
@@ -18,17 +20,32 @@ export interface TaskRow {
 export function TaskList({ rows }: { rows: readonly TaskRow[] }): VNode {
   return (
     <ul class="tasks">
-      {rows.map(({ key, badge: [label, tone], subject, detail, explanation, worth = [], href, buttons }) => (
-        <li key={key}>
-          <Badge tone={tone}>{label}</Badge>
-          <div class="task-text">
-            <strong>{subject}</strong> {detail && <span>{detail}</span>}
-            <span class="below">{explanation}</span>
-          </div>
-          <div class="task-worth">{worth.length > 0 && <Worth worth={worth} href={href} />}</div>
-          <div class="actions">{buttons}</div>
-        </li>
-      ))}
+      {rows.map(
+        ({
+          key,
+          badge: [label, tone],
+          subject,
+          detail,
+          explanation,
+          worth = [],
+          worthNote,
+          href,
+          buttons,
+        }) => (
+          <li key={key}>
+            <Badge tone={tone}>{label}</Badge>
+            <div class="task-text">
+              <strong>{subject}</strong> {detail && <span>{detail}</span>}
+              <span class="below">{explanation}</span>
+            </div>
+            <div class="task-worth">
+              {worth.length > 0 && <Worth worth={worth} href={href} />}
+              {worth.length > 0 && worthNote && <span class="below">{worthNote}</span>}
+            </div>
+            <div class="actions">{buttons}</div>
+          </li>
+        ),
+      )}
     </ul>
   );
 }

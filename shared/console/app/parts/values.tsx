@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Money } from '../../../api/money.ts';
-import { amountText, codeText, numberText, placesOf, timeText } from '../../data/format.ts';
+import { amountText, codeText, numberText, placesOf, rounded, timeText } from '../../data/format.ts';
 import { href } from '../shell/address.ts';
 
 export type Tone = 'good' | 'info' | 'warning' | 'danger' | 'plain';
@@ -53,13 +53,21 @@ export function Amount({ amount, currency }: { amount: string; currency: string 
   );
 }
 
-/** Each currency on its own line, and an unknown price as unknown. `href` is what the figure opens to. */
-export function Worth({ worth, href }: { worth: readonly Money[]; href?: string }): VNode {
+interface WorthProps {
+  readonly worth: readonly Money[];
+  /** What the figure opens to. */
+  readonly href?: string;
+  /** With every digit, where arithmetic is shown. Otherwise it is rounded to the cent. */
+  readonly exact?: boolean;
+}
+
+/** Each currency on its own line, and an unknown price as unknown. */
+export function Worth({ worth, href, exact }: WorthProps): VNode {
   if (worth.length === 0) return <None />;
   if (href)
     return (
       <a href={href}>
-        <Worth worth={worth} />
+        <Worth worth={worth} exact={exact} />
       </a>
     );
   return (
@@ -70,9 +78,9 @@ export function Worth({ worth, href }: { worth: readonly Money[]; href?: string 
             Unknown
           </span>
         ) : (
-          <span key={currency}>
+          <span key={currency} title={amountText(amount, currency)}>
             <span class="tilde">~</span>
-            <Amount amount={amount} currency={currency} />
+            <Amount amount={exact ? amount : rounded(amount, currency)} currency={currency} />
           </span>
         ),
       )}

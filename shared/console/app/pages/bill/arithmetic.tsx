@@ -22,14 +22,15 @@ export function Arithmetic({
       <ol class="arithmetic">
         {rows.map(([sign, units, meaning]) => (
           <li key={meaning} class={sign === '=' ? 'result' : undefined}>
-            <span>{sign === '-' ? '−' : sign}</span> <b>{numberText(units)}</b> <span>{meaning}</span>
+            <span>{sign === '-' ? '−' : sign}</span> <b>{numberText(units)}</b>{' '}
+            <span>{sign === '=' ? meaning.replace(/\d+(\.\d+)?/g, numberText) : meaning}</span>
           </li>
         ))}
       </ol>
       {unit && (
         <p class="priced">
           {counted(record.quantity ?? 0, 'billed unit')} × {amountText(unit.price, unit.currency)} ={' '}
-          <Worth worth={record.worth} />
+          <Worth worth={record.worth} exact />
         </p>
       )}
       {record.reclaims.map(({ record: id }) => (

@@ -7,14 +7,14 @@ import type { RecordView } from '../../../../api/records.ts';
 import { compare, distinct } from '../../../../base/collections.ts';
 import { type BillScope, billQueries } from '../../../data/bill.ts';
 import { type CsvRow, rowsByCurrency } from '../../../data/csv.ts';
-import { revenueOf } from '../../../data/figures.ts';
+import { partIn, revenueOf, signed } from '../../../data/figures.ts';
 import { dayText, periodText } from '../../../data/format.ts';
-import { monthOf, rangeOf } from '../../../data/periods.ts';
+import { monthOf, type Period, rangeOf } from '../../../data/periods.ts';
 import { DialogButton } from '../../actions/dialogs.tsx';
 import { VoidRangeDialog } from '../../actions/void.tsx';
 import { CsvButton, PeriodStepper } from '../../parts/controls.tsx';
 import { Card, PageHeading } from '../../parts/layout.tsx';
-import { Loaded, Paged } from '../../parts/states.tsx';
+import { Empty, Loaded, Paged } from '../../parts/states.tsx';
 import { Table } from '../../parts/table.tsx';
 import { Worth } from '../../parts/values.tsx';
 import { href, hrefWith } from '../../shell/address.ts';
@@ -29,6 +29,8 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
   const queries = billQueries(api, scope);
   const { data: usage = [] } = useQuery(queries.usage);
   const dimensions = distinct([dimension, ...usage.map((line) => line.dimension)]);
+  const { data: subscriptions } = useQuery(queries.subscriptions);
+  const { from, to } = rangeOf(period);
   const records = useRef<HTMLDivElement>(null);
   const filter = [dimension, status].filter(Boolean).join(', ');
   const shownFilter = useRef(filter);
@@ -41,7 +43,14 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
     <>
       {dimensions.length > 0 && (
         <DialogButton
-          dialog={<VoidRangeDialog customer={customer} dimensions={dimensions} {...rangeOf(period)} />}
+          dialog={
+            <VoidRangeDialog
+              customer={customer}
+              dimensions={dimensions}
+              from={from}
+              to={to < now ? to : now}
+            />
+          }
         >
           Void usage
         </DialogButton>
@@ -55,6 +64,16 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
       <span class="unseen">Show all</span>
     </a>
   );
+  if (subscriptions?.items.length === 0) {
+    return (
+      <>
+        <PageHeading title="There is no such customer" />
+        <Empty>
+          <a href={href('search', { q: customer })}>Search for {customer}</a>.
+        </Empty>
+      </>
+    );
+  }
   return (
     <>
       <PageHeading
@@ -63,7 +82,10 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
         actions={actions}
       />
       <Holds query={queries.holds} customer={customer} />
-      <Card title={`What ${customer} pays`}>
+      <Card
+        title={`Estimated revenue from ${customer}`}
+        hint="What is owed. Invoices can differ, and goodwill refunds are not taken off."
+      >
         <Loaded query={queries.revenue}>
           {(rows) => (
             <>
@@ -80,7 +102,11 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
         <Loaded query={queries.usage}>{(lines) => <Outcomes lines={lines} />}</Loaded>
       </Card>
       <div ref={records}>
-        <Card title="Records" hint="Each opens to its arithmetic and its events." actions={showAll}>
+        <Card
+          title="Records"
+          hint="Each opens to its arithmetic and its events. One can also hold usage of other days, or not be billed."
+          actions={showAll}
+        >
           <Paged
             query={queries.records}
             empty="There are no such records. Usage gets one once its hour has closed, unless it is held."
@@ -89,12 +115,12 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
               const newestFirst = found.toSorted((a, b) => compare(timeOf(b), timeOf(a)));
               return (
                 <>
-                  <RecordTable records={newestFirst} />
+                  <RecordTable records={newestFirst} period={period} />
                   <CsvButton
                     what="the records"
                     name={`records-${period}`}
                     isPartial={hasMore}
-                    rows={() => newestFirst.flatMap(csvRows)}
+                    rows={() => newestFirst.flatMap((record) => csvRows(record, period))}
                   />
                 </>
               );
@@ -121,8 +147,9 @@ function ContractCharges({ charges }: { charges: readonly RevenueView[] }): VNod
   );
 }
 
-function csvRows(record: RecordView): CsvRow[] {
-  const { id, customer, accountId, product, dimension, status, reason, amount, quantity, worth } = record;
+function csvRows(record: RecordView, period: Period): CsvRow[] {
+  const { id, customer, accountId, product, dimension, status, reason, quantity } = record;
+  const { amount, worth } = signed(record);
   const row = {
     record: id,
     customer,
@@ -134,7 +161,12 @@ function csvRows(record: RecordView): CsvRow[] {
     reason,
   };
   return rowsByCurrency(
-    { ...row, event_units: { value: amount }, billed_units: { value: quantity ?? '' } },
+    {
+      ...row,
+      event_units: { value: amount },
+      billed_units: { value: quantity ?? '' },
+      used_in_period: { value: partIn(period, record) ?? amount },
+    },
     { worth },
   );
 }

@@ -1,6 +1,8 @@
 import type { VNode } from 'preact';
 import type { RecordView } from '../../../../api/records.ts';
-import { codeText } from '../../../data/format.ts';
+import { partIn, signed } from '../../../data/figures.ts';
+import { codeText, numberText } from '../../../data/format.ts';
+import type { Period } from '../../../data/periods.ts';
 import { Table, TwoLines } from '../../parts/table.tsx';
 import { Status, Time, Units, Worth } from '../../parts/values.tsx';
 import { href } from '../../shell/address.ts';
@@ -10,7 +12,7 @@ export function timeOf({ hour, takes, sealedAt }: RecordView): string {
   return hour ?? takes[0]?.hour ?? sealedAt;
 }
 
-export function RecordTable({ records }: { records: readonly RecordView[] }): VNode {
+export function RecordTable({ records, period }: { records: readonly RecordView[]; period?: Period }): VNode {
   return (
     <Table
       label="Records"
@@ -33,12 +35,25 @@ export function RecordTable({ records }: { records: readonly RecordView[] }): VN
             </TwoLines>
           ),
         },
-        { title: 'Event units', kind: 'figure', cell: ({ amount }) => <Units value={amount} /> },
+        {
+          title: 'Event units',
+          kind: 'figure',
+          cell: (record) => {
+            const part = period && partIn(period, record);
+            return (
+              <TwoLines below={part && `${numberText(part)} used in this period`}>
+                <Units value={signed(record).amount} />
+              </TwoLines>
+            );
+          },
+        },
         { title: 'Billed units', kind: 'figure', cell: ({ quantity }) => <Units value={quantity} /> },
         {
           title: 'Worth',
           kind: 'figure',
-          cell: ({ id, worth }) => <Worth worth={worth} href={href('record', { id })} />,
+          cell: (record) => (
+            <Worth worth={signed(record).worth} href={href('record', { id: record.id })} exact />
+          ),
         },
       ]}
     />

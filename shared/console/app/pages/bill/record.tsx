@@ -88,7 +88,7 @@ function RecordFacts({ record }: { record: RecordView }): VNode {
           </TwoLines>
         ),
         Why: record.explanation,
-        Worth: record.charged === false ? NOT_CHARGED : <Worth worth={record.worth} />,
+        Worth: record.charged === false ? NOT_CHARGED : <Worth worth={record.worth} exact />,
         Customer: <CustomerLink customer={buyerOf(record)} />,
         Product: record.product,
         "AWS's answer": answer && (

@@ -30,13 +30,20 @@ interface Props {
 export function CustomerPage({ customer, month, now, params }: Props): VNode {
   const queries = customerQueries(api, customer, month);
   const { data: known = [] } = useQuery(queries.subscriptions);
+  const { data: holds = [] } = useQuery(queries.holds);
+  const canPause =
+    known.some(({ status }) => status !== 'ended' && status !== 'failed') &&
+    !holds.some((hold) => hold.paused && hold.customer === customer);
+  const invoiced = known.find(({ id }) => id === params.subscription) ?? known.at(-1);
   const bill = href('bill', { customer, period: month });
   const accounts = distinct(known.map(({ accountId }) => `AWS account ${accountId}`));
   const actions = known.length > 0 && (
     <>
-      <DialogButton dialog={<PauseDialog customer={customer} now={now} />}>
-        <Pause aria-hidden /> Pause billing
-      </DialogButton>
+      {canPause && (
+        <DialogButton dialog={<PauseDialog customer={customer} now={now} />}>
+          <Pause aria-hidden /> Pause billing
+        </DialogButton>
+      )}
       <PeriodStepper period={month} now={now} />
     </>
   );
@@ -47,7 +54,7 @@ export function CustomerPage({ customer, month, now, params }: Props): VNode {
       </PageHeading>
       <Loaded query={queries.subscriptions}>
         {(subscriptions) =>
-          subscriptions.length === 0 ? (
+          invoiced === undefined ? (
             <Empty>
               No subscription belongs to this customer. It may have been reassigned: search for its AWS
               account.
@@ -68,9 +75,11 @@ export function CustomerPage({ customer, month, now, params }: Props): VNode {
               <div class="columns">
                 <div>
                   <UsageChart query={queries.usage} customer={customer} month={month} params={params} />
-                  <Invoices subscriptions={subscriptions} chosen={params.subscription} />
+                  <Invoices subscriptions={subscriptions} subscription={invoiced} />
                   <History
                     query={queries.history}
+                    holds={holds}
+                    subscription={invoiced}
                     hasProducts={distinct(subscriptions.map((it) => it.product)).length > 1}
                   />
                 </div>

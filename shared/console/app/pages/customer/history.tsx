@@ -1,35 +1,66 @@
+import { useQuery } from '@tanstack/preact-query';
 import type { VNode } from 'preact';
 import type { HistoryEntryView } from '../../../../api/history.ts';
+import type { HoldView } from '../../../../api/holds.ts';
+import type { RefundView } from '../../../../api/refunds.ts';
+import type { SubscriptionView } from '../../../../api/subscriptions.ts';
 import type { PagedQuery } from '../../../data/api.ts';
+import { invoiceQueries } from '../../../data/customer.ts';
+import { amountText } from '../../../data/format.ts';
 import { Card } from '../../parts/layout.tsx';
 import { Paged } from '../../parts/states.tsx';
 import { Signed, Time } from '../../parts/values.tsx';
+import { api } from '../../shell/host.ts';
 
-export function History({
-  query,
-  hasProducts,
-}: {
-  query: PagedQuery<HistoryEntryView>;
-  hasProducts: boolean;
-}): VNode {
+type Entry = Pick<HistoryEntryView, 'at' | 'summary' | 'operator'> & { readonly product?: string };
+
+interface Props {
+  readonly query: PagedQuery<HistoryEntryView>;
+  readonly holds: readonly HoldView[];
+  /** The one whose invoices and refunds the page shows. */
+  readonly subscription: SubscriptionView;
+  readonly hasProducts: boolean;
+}
+
+export function History({ query, holds, subscription, hasProducts }: Props): VNode {
+  const { data: refunds = [] } = useQuery(invoiceQueries(api, subscription.id).refunds);
+  const actions = [...holds.map(entryOfHold), ...refunds.map(entryOfRefund)];
   return (
     <Card title="History">
       <Paged query={query} empty="Nothing has happened yet.">
-        {(entries) => (
-          <ol class="timeline">
-            {entries.map(({ at, type, summary, subscription, product, operator }) => (
-              <li key={`${subscription} ${at} ${type}`}>
-                <span class="soft">
-                  <Time at={at} />
-                  {hasProducts && ` · ${product}`}
-                </span>
-                <p>{summary}</p>
-                {operator && <Signed {...operator} />}
-              </li>
-            ))}
-          </ol>
-        )}
+        {(happened, hasMore) => {
+          const since = hasMore ? Date.parse(happened.at(-1)?.at ?? '') : 0;
+          const entries: Entry[] = [...actions.filter(({ at }) => Date.parse(at) >= since), ...happened];
+          entries.sort((a, b) => Date.parse(b.at) - Date.parse(a.at));
+          return (
+            <ol class="timeline">
+              {entries.map(({ at, summary, product, operator }) => (
+                <li key={`${at} ${summary} ${product}`}>
+                  <span class="soft">
+                    <Time at={at} />
+                    {hasProducts && product && ` · ${product}`}
+                  </span>
+                  <p>{summary}</p>
+                  {operator && <Signed {...operator} />}
+                </li>
+              ))}
+            </ol>
+          );
+        }}
       </Paged>
     </Card>
   );
+}
+
+function entryOfHold({ since, paused, dimension }: HoldView): Entry {
+  return {
+    at: since,
+    summary: paused ? 'Billing was paused.' : `Usage of ${dimension} was held.`,
+    operator: paused,
+  };
+}
+
+function entryOfRefund({ amount, currency, status, requested }: RefundView): Entry {
+  const summary = `A refund of ${amountText(amount, currency)} was asked for. Its status is ${status}.`;
+  return { at: requested.at, summary, operator: requested };
 }

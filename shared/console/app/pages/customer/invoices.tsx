@@ -18,12 +18,11 @@ import { api } from '../../shell/host.ts';
 
 interface Props {
   readonly subscriptions: readonly SubscriptionView[];
-  readonly chosen: string | undefined;
+  /** The one that is shown. */
+  readonly subscription: SubscriptionView;
 }
 
-export function Invoices({ subscriptions, chosen }: Props): VNode | null {
-  const subscription = subscriptions.find(({ id }) => id === chosen) ?? subscriptions.at(-1);
-  if (!subscription) return null;
+export function Invoices({ subscriptions, subscription }: Props): VNode {
   const queries = invoiceQueries(api, subscription.id);
   const options = subscriptions.map(
     ({ id, product, createdAt }) => [id, `${product}, ${dayText(createdAt)}`] as const,
@@ -67,8 +66,10 @@ function InvoiceTable({
     <>
       {credit.length > 0 && (
         <Notice>
-          AWS took {worthText(credit)} more than is owed. Later usage is set against that credit, or you can
-          refund it.
+          AWS took {worthText(credit)} more than is owed.{' '}
+          {subscription.status === 'ended'
+            ? 'The subscription has ended, so refund it.'
+            : 'Later usage is set against that credit, or you can refund it.'}
         </Notice>
       )}
       {months.map(

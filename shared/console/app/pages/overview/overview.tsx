@@ -21,7 +21,8 @@ export function OverviewPage({ now, params }: { now: string; params: Params }): 
     ...queries.overview,
     refetchInterval: ({ state }) => (state.data?.updating ? 10 * SECOND : false),
   });
-  const pause = (
+  const isPaused = data?.tasks.some(({ id, customer }) => id.startsWith('pause_') && customer === null);
+  const pause = !isPaused && (
     <DialogButton dialog={<PauseDialog now={now} />}>
       <Pause aria-hidden /> Pause all billing
     </DialogButton>

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { OverviewView } from '../../../../api/overview.ts';
 import { estimate } from '../../../data/figures.ts';
-import { amountText, counted, monthName } from '../../../data/format.ts';
+import { amountText, counted, monthName, rounded } from '../../../data/format.ts';
 import {
   type ComparedDay,
   type Comparison,
@@ -134,7 +134,7 @@ function Months(props: Comparison & { month: string; currency: string; isDaily: 
           },
         ]}
         headingAt={(index) => `${isDaily ? 'Day' : 'Up to day'} ${index + 1}`}
-        valueText={(value) => `~${amountText(value, currency)}`}
+        valueText={(value) => `~${amountText(rounded(value, currency), currency)}`}
         onPick={open}
       />
       <details>

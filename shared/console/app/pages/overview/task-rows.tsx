@@ -34,6 +34,7 @@ export function rowOfTask(task: Task): TaskRow {
     detail: detailOf(task),
     explanation,
     worth,
+    worthNote: kind.startsWith('contract_') ? 'contract value' : undefined,
     href: hrefOf(task, customer),
     buttons: buttonsOf(task, customer),
   };

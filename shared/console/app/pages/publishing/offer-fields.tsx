@@ -6,6 +6,11 @@ import { SelectField, TextField, type TextFieldProps } from '../../parts/control
 
 const CURRENCIES = ['USD', 'EUR', 'GBP', 'AUD', 'JPY'].map((code) => [code, code] as const);
 const DECIMAL = { inputMode: 'decimal', pattern: '\\d+(\\.\\d+)?', title: 'A number such as 12.50' } as const;
+const PERCENT = {
+  inputMode: 'decimal',
+  pattern: '100|\\d{1,2}(\\.\\d{1,4})?',
+  title: 'From 0 to 100',
+} as const;
 const WHOLE = { inputMode: 'numeric', pattern: '[1-9]\\d*', title: 'A whole number above zero' } as const;
 
 interface Props {
@@ -48,7 +53,7 @@ export function OfferFields({ form, products, onChange }: Props): VNode {
         <TextField
           label="Discount in percent"
           hint="Off each price that you do not name."
-          {...DECIMAL}
+          {...PERCENT}
           {...bound('discount')}
         />
         <SelectField
