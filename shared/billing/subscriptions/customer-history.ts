@@ -7,6 +7,7 @@ import { timedPlace } from '../../base/store/reading.ts';
 import { isoTime } from '../../base/time.ts';
 import type { BillingPorts } from '../ports.ts';
 import type { Entitlement } from './account.ts';
+import { CLOCK_SKEW } from './agreements.ts';
 import { getSubscriptionsOf } from './listing.ts';
 import { isCustomerAt, type Subscription, termAt } from './subscription.ts';
 import type { Purchase } from './timeline.ts';
@@ -16,6 +17,8 @@ interface Happening extends Pick<HistoryEntryView, 'type' | 'summary'> {
   readonly at: number;
   readonly agreementId?: string;
   readonly operator?: Signature;
+  /** An end usually comes before a beginning of the same time, but not before its own. */
+  readonly isLast?: boolean;
 }
 
 /** Of those that happened at the same time, which came first. */
@@ -39,10 +42,10 @@ export async function listHistory(ports: BillingPorts, query: HistoryQuery): Pro
   const [before] = bookmarkOf(query.cursor, 'history', 1);
   const subscriptions = await getSubscriptionsOf(ports, query.customer);
   const entries = subscriptions.flatMap((subscription) =>
-    happeningsOf(subscription)
+    happeningsOf(subscription, ports.clock.now())
       .filter(({ at }) => isCustomerAt(subscription, query.customer, at))
-      .map(({ at, type, summary, agreementId, operator }, index) => {
-        const rank = String(ORDER.indexOf(type)).padStart(2, '0');
+      .map(({ at, type, summary, agreementId, operator, isLast }, index) => {
+        const rank = String(isLast ? ORDER.length : ORDER.indexOf(type)).padStart(2, '0');
         const entry: HistoryEntryView = {
           at: isoTime(at),
           type,
@@ -62,12 +65,12 @@ export async function listHistory(ports: BillingPorts, query: HistoryQuery): Pro
   return pageOf('history', candidates(), query);
 }
 
-function happeningsOf(subscription: Subscription): Happening[] {
+function happeningsOf(subscription: Subscription, now: number): Happening[] {
   const { purchases, lives } = subscription;
   return [
     ...purchases
       .filter(({ confirmed }) => confirmed)
-      .flatMap((purchase) => ofPurchase(subscription, purchase)),
+      .flatMap((purchase) => ofPurchase(subscription, purchase, now)),
     ...lives.flatMap(({ failed, from, until = from }): Happening[] =>
       failed ? [{ at: until, type: 'failed', summary: 'AWS could not complete the purchase.' }] : [],
     ),
@@ -76,12 +79,14 @@ function happeningsOf(subscription: Subscription): Happening[] {
   ];
 }
 
-function ofPurchase({ agreements, terms }: Subscription, purchase: Purchase): Happening[] {
+function ofPurchase({ agreements, terms }: Subscription, purchase: Purchase, now: number): Happening[] {
   const { agreementId, from, until, convertedAt } = purchase;
   const { previousAgreementId, amendedAt, endStatus } = agreements(agreementId);
   const wasTrial = terms.some((term) => term.purchase === purchase && term.trial);
   const each = (times: (number | undefined)[], type: Happening['type'], summary: string): Happening[] =>
     distinct(times).map((at) => ({ at, type, summary, agreementId }));
+  if (from > now + CLOCK_SKEW)
+    return until === undefined ? each([from], 'started', 'An agreement is booked to begin.') : [];
   const reason = endStatus && endStatus !== 'ACTIVE' ? ` (${endStatus.toLowerCase().replace('_', ' ')})` : '';
   return [
     ...(previousAgreementId
@@ -89,7 +94,10 @@ function ofPurchase({ agreements, terms }: Subscription, purchase: Purchase): Ha
       : each([from], 'started', wasTrial ? 'A free trial began.' : 'The agreement began.')),
     ...each([convertedAt], 'converted', 'The free trial turned paid.'),
     ...each(amendedAt, 'amended', 'The agreement was amended.'),
-    ...each([until], 'ended', `The agreement ended${reason}.`),
+    ...each([until], 'ended', `The agreement ended${reason}.`).map((end) => ({
+      ...end,
+      isLast: until === from,
+    })),
   ];
 }
 

@@ -18,6 +18,19 @@ async function pagesOf(backend, list, query) {
 }
 
 describe('the history', () => {
+  it('puts an end after its own beginning, and says that a later agreement is only booked', async () => {
+    const { backend, aws, agreement } = await selling({ calls: {} });
+    aws.cancel(agreement, {});
+    aws.purchase({ product: 'acme', accountId: BUYER, startsAt: '2027-02-01T00:00:00Z' });
+    await settle(backend);
+    const history = await pagesOf(backend, listHistory, { customer: BUYER });
+    expect(history.map(({ summary }) => summary).filter((summary) => /agreement/.test(summary))).toEqual([
+      'An agreement is booked to begin.',
+      'The agreement ended (cancelled).',
+      'The agreement began.',
+    ]);
+  });
+
   it('tells what happened across a renewal, newest first, with the notes', async () => {
     const { backend, aws, agreement, purchase } = await selling(
       { calls: { overageOf: 'pack' } },
@@ -140,6 +153,20 @@ describe('usage over time', () => {
     expect([tags[0], tags[20]]).toEqual([
       { key: 'team', value: 't23', quantity: '23' },
       { key: 'team', value: null, quantity: '6' },
+    ]);
+  });
+
+  it('leaves no untagged rest when a day has a third of a record', async () => {
+    const { backend, use } = await selling({ calls: {} });
+    await skip(backend, 2 * DAY);
+    await use(1, { tags: { team: 'a' }, timestamp: '2026-12-18T11:00:00Z' });
+    for (const team of ['b', 'c']) await use(1, { tags: { team } });
+    await settle(backend);
+    const [{ tags }] = await backend.summary({ ...DECEMBER, by: 'day', tags: 'true' });
+    expect(tags.map(({ value, quantity }) => `${value} ${quantity}`)).toEqual([
+      'a 0.333333',
+      'b 0.333334',
+      'c 0.333333',
     ]);
   });
 

@@ -76,7 +76,7 @@ function usageRows(subscription: Subscription, parts: readonly UsagePart[]): Row
     ]),
   );
   return [...groups.values()].map((own): Row => {
-    const [first] = own as [UsagePart];
+    const [first] = own;
     const inStates = (...states: State[]): UsagePart[] => own.filter(({ state }) => states.includes(state));
     const worth = (...states: State[]): string | null =>
       first.currency === undefined

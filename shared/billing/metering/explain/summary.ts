@@ -72,7 +72,7 @@ function figuresOf(parts: readonly UsagePart[]): Pick<SummaryView, State | 'acce
   let running = ZERO;
   const shown = [...groupBy(accepted, ({ state, reason }) => `${state} ${reason}`).values()].flatMap(
     (same) => {
-      const [{ state, reason }] = same as [UsagePart];
+      const [{ state, reason }] = same;
       const [before, amount] = [running, inEventUnits(same)];
       // Hours of a longer period can take back cover that lies before the first one counted.
       if (!isPositive(amount)) return [];

@@ -1,11 +1,12 @@
 import pMap from 'p-map';
 import type { SummaryQuery, SummaryView } from '../../../api/records.ts';
-import { microsOf, total } from '../../../base/amount.ts';
+import { type Amount, amountOf, microsOf, total } from '../../../base/amount.ts';
 import { compare, groupBy } from '../../../base/collections.ts';
 import { type Decimal, type Micros, sum, toDecimal, toMicros } from '../../../base/quantity.ts';
 import { Refusal } from '../../../base/refusal.ts';
 import type { Table } from '../../../base/store/table.ts';
 import { DAY } from '../../../base/time.ts';
+import { amountIn } from '../ledger/line.ts';
 import { type LedgerRecord, recordId } from '../ledger/record.ts';
 import { readAllocations, readRecords } from '../ledger/records.ts';
 import type { UsagePart } from './parts.ts';
@@ -37,16 +38,25 @@ export async function readTagSplits(
     state === 'billed' && lot ? { ...lot, dimension: line.dimension, amount: units.mul(line.per) } : [],
   );
   const byRecord = groupBy(held, recordId);
-  const byKey = new Map<string, Map<string, Micros>>();
+  const byKey = new Map<string, Map<string, Amount>>();
 
   const add = async ({ data }: { data: LedgerRecord }): Promise<void> => {
-    const amount = microsOf(total((byRecord.get(recordId(data)) ?? []).map((lot) => lot.amount)));
+    const amount = amountIn(byRecord.get(recordId(data)) ?? []);
     const allocations = await readAllocations(table, data);
-    const whole = sum(allocations.map(({ quantity }) => toMicros(quantity)));
+    const whole = total(allocations.map(({ quantity }) => amountOf(quantity)));
     for (const { quantity, tags } of allocations) {
       for (const [key, value] of Object.entries(tags)) {
-        const values = byKey.get(key) ?? new Map<string, Micros>();
-        byKey.set(key, values.set(value, (values.get(value) ?? 0n) + (amount * toMicros(quantity)) / whole));
+        const values = byKey.get(key) ?? new Map<string, Amount>();
+        byKey.set(
+          key,
+          values.set(
+            value,
+            amount
+              .mul(quantity)
+              .div(whole)
+              .add(values.get(value) ?? 0),
+          ),
+        );
       }
     }
   };
@@ -56,10 +66,15 @@ export async function readTagSplits(
     .flatMap(([key, values]) => largestOf(key, values, toMicros(billed)));
 }
 
-function largestOf(key: string, values: ReadonlyMap<string, Micros>, billed: Micros): TagSplits {
+function largestOf(key: string, values: ReadonlyMap<string, Amount>, billed: Micros): TagSplits {
   const largest = [...values]
-    .sort(([nameA, a], [nameB, b]) => compare(b, a) || compare(nameA, nameB))
-    .slice(0, VALUES_SHOWN);
+    .sort(([nameA, a], [nameB, b]) => b.compare(a) || compare(nameA, nameB))
+    .slice(0, VALUES_SHOWN)
+    // Each is rounded as the difference of two running totals, so that rounding leaves no untagged rest.
+    .map(([value], index, all) => {
+      const upTo = (end: number): Micros => microsOf(total(all.slice(0, end).map(([, amount]) => amount)));
+      return [value, upTo(index + 1) - upTo(index)] as const;
+    });
   const rest = billed - sum(largest.map(([, micros]) => micros));
   return [...largest, [null, rest] as const]
     .filter(([, micros]) => micros > 0n)
