@@ -7,6 +7,8 @@ import type { Change, Context, Entity } from './state.ts';
 import { withTags } from './tags.ts';
 
 const CONTROL_CHARACTER = /(?![\t\n])\p{Cc}/u;
+/** Each has a code of its own for a misplaced trademark symbol. */
+const VERSION_TEXTS = ['VersionTitle', 'ReleaseNotes', 'UsageInstructions'];
 
 /** Gives the entities as they would be, and leaves its errors on each change. */
 export function applyChanges(context: Context, changes: Change[], now: number): Entity[] {
@@ -51,11 +53,13 @@ function run(change: Change, step: Step): void {
     return;
   }
   for (const [key, value] of stringsIn(step.input)) {
-    if (value.includes(' ™'))
-      step.refuse('INVALID_INPUT', `Remove the space before the trademark symbol in ${key}.`);
+    const field = /^\d*$/.test(key) ? 'INPUT' : key.replace(/\B(?=[A-Z])/g, '_').toUpperCase();
+    if (value.includes(' ™')) {
+      const code = VERSION_TEXTS.includes(key) ? `INVALID_${field}` : 'INVALID_INPUT';
+      step.refuse(code, `Remove the space before the trademark symbol in ${key}.`);
+    }
     const character = CONTROL_CHARACTER.exec(value)?.[0];
     if (!character) continue;
-    const field = /^\d*$/.test(key) ? 'INPUT' : key.replace(/\B(?=[A-Z])/g, '_').toUpperCase();
     step.refuse(
       `INVALID_${field}`,
       `Remove unsupported characters [${JSON.stringify(character).slice(1, -1)}].`,

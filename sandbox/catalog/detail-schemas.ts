@@ -129,6 +129,11 @@ const fulfilment = z.object({
   ),
 });
 
+/** The guide states this limit, and has no code for it among the errors that come later. */
+const amiSource = allOptional({ AfiIds: z.nullable(listed(0, 15, z.string())) });
+const amiOption = allOptional({ AmiDeliveryOptionDetails: allOptional({ AmiSource: amiSource }) });
+const amiVersion = allOptional({ DeliveryOptions: z.array(allOptional({ Details: amiOption })) });
+
 const PRODUCT: Record<string, z.ZodMiniType> = {
   CreateProduct: allOptional({ ProductTitle: sized(1, 72) }),
   UpdateInformation: allOptional({
@@ -158,7 +163,12 @@ const PRODUCT: Record<string, z.ZodMiniType> = {
 const SCHEMAS: Record<string, Record<string, z.ZodMiniType> | undefined> = {
   Offer: OFFER,
   SaaSProduct: { ...PRODUCT, AddDeliveryOptions: fulfilment, UpdateDeliveryOptions: fulfilment },
-  AmiProduct: { ...PRODUCT, AddInstanceTypes: instanceTypes, RestrictInstanceTypes: instanceTypes },
+  AmiProduct: {
+    ...PRODUCT,
+    AddDeliveryOptions: amiVersion,
+    AddInstanceTypes: instanceTypes,
+    RestrictInstanceTypes: instanceTypes,
+  },
   ContainerProduct: PRODUCT,
 };
 

@@ -106,11 +106,19 @@ function check(step: Step, { fields }: WrittenOption, current?: Doc): void {
     refuse('INVALID_ACCESS_ENDPOINT_PORT', 'Provide a port from 1 to 65535.');
   if (/^\/| /.test(text(RelativePath)))
     refuse('INVALID_ACCESS_ENDPOINT_RELATIVE_PATH', 'Remove spaces and the first slash.');
+  const { ScanningPort, AfiIds } = doc(fields.AmiSource);
+  if (!isPort(ScanningPort ?? 22)) refuse('INVALID_SCANNING_PORT', 'Provide a port from 1 to 65535.');
+  if (text(fields.UsageInstructions).startsWith(' '))
+    refuse('INVALID_USAGE_INSTRUCTIONS', 'Remove the spaces at the beginning.');
   const recommended = text(fields.RecommendedInstanceType);
-  if (!current && !recommended) refuse('INVALID_RECOMMENDED_INSTANCE_TYPE', 'Provide an instance type.');
+  if ((recommended || !current) && !/^[\w-]+\.[\w-]+$/.test(recommended))
+    refuse('INVALID_RECOMMENDED_INSTANCE_TYPE', 'Provide a valid instance type.');
   step.atTheEnd(() => {
     if (recommended && !availableTypes(step).includes(recommended)) {
       refuse('RECOMMENDED_INSTANCE_TYPE_NOT_AVAILABLE', 'Provide an available instance type.');
+    }
+    if (texts(AfiIds).length > 0 && !availableTypes(step).some((type) => /^f\d/.test(type))) {
+      refuse('MISSING_FPGA_INSTANCE_TYPE', 'Add an FPGA instance type with AddInstanceTypes.');
     }
   });
 }
@@ -133,12 +141,13 @@ function sources(step: Step, { kind, fields }: WrittenOption): Doc[] {
     refuse('INVALID_DELIVERY_OPTIONS', 'A version takes one AMI option and three templates.');
   }
   const [source = {}] = amiSourcesOf(fields);
-  const identityOf = (it: Doc): Doc => ({ ...it, ScanningPort: 0 });
+  // The guide gives a template's source neither of these.
+  const identityOf = (it: Doc): Doc => ({ ...it, ScanningPort: 0, AfiIds: [] });
   const all = siblings.flatMap((it) => amiSourcesOf(doc(it[IMAGE] ?? it[TEMPLATE])));
   if (all.some((other) => !isDeepStrictEqual(identityOf(other), identityOf(source)))) {
     refuse('INVALID_DELIVERY_OPTIONS', 'All options of a version need the same AmiSource.');
   }
-  if (!/^ami-\w+$/.test(text(source.AmiId))) refuse('INVALID_AMI_ID', 'Provide valid AMI ID.');
+  if (!/^ami-[0-9a-f]{8,17}$/.test(text(source.AmiId))) refuse('INVALID_AMI_ID', 'Provide valid AMI ID.');
   if (!text(source.AccessRoleArn).startsWith('arn:'))
     refuse('ASSET_NOT_FOUND', 'Provide a role that can read the AMI.');
   const image = {

@@ -1,15 +1,16 @@
 import { type Doc, doc, docs, given, hasRepeats, pick, stringsIn, text, texts } from '../json.ts';
+import { ADD_ON, checkAddOn } from './add-on.ts';
 import type { Effects, Step } from './step.ts';
-import { deliveryOptionsOf, versionEffects, visibilityOf, type WrittenOption } from './versions.ts';
+import { versionEffects, visibilityOf, type WrittenOption } from './versions.ts';
 
 /** AWS's registry, and the seller's namespace in it. */
 const REGISTRY = '709825985650.dkr.ecr.us-east-1.amazonaws.com/example-seller';
 const MAX_IMAGES = 50;
 const MAX_REPOSITORIES = 70;
-const ADD_ON = 'EksAddOnDeliveryOptionDetails';
+const HELM = 'HelmDeliveryOptionDetails';
 const TYPES = new Map([
   ['EcrDeliveryOptionDetails', 'ElasticContainerRegistry'],
-  ['HelmDeliveryOptionDetails', 'Helm'],
+  [HELM, 'Helm'],
   [ADD_ON, 'EksAddOn'],
 ]);
 
@@ -33,7 +34,10 @@ export const containerEffects: Effects = {
 
 function check(step: Step, written: WrittenOption, current?: Doc): void {
   const { entity, refuse } = step;
-  const { kind, fields } = written;
+  const { kind, fields, option } = written;
+  if (Object.keys(doc(option.Details)).filter((key) => TYPES.has(key)).length > 1)
+    refuse('INVALID_DELIVERY_OPTIONS_INPUT', 'Provide a single delivery method for each option.');
+  checkAddresses(step, written, !current);
   const [images, services] = [texts(fields.ContainerImages), texts(fields.CompatibleServices)];
   const most = services.includes('Bedrock-AgentCore') ? 1 : MAX_IMAGES;
   if (images.some((image) => image.endsWith(':latest')))
@@ -60,9 +64,8 @@ function check(step: Step, written: WrittenOption, current?: Doc): void {
     if (foreign.length > 0)
       refuse('INVALID_CONTAINER_IMAGE_REPOSITORY', `Use the product's repositories: [${foreign}]`);
   });
-  if (kind === 'HelmDeliveryOptionDetails' && (!current || fields.OverrideParameters))
-    checkParameters(step, fields);
-  if (kind === ADD_ON && !current) checkAddOn(step, fields);
+  if (kind === HELM && (!current || fields.OverrideParameters)) checkParameters(step, fields);
+  if (kind === ADD_ON) checkAddOn(step, written, !current);
 }
 
 function checkParameters(
@@ -79,6 +82,8 @@ function checkParameters(
   );
   if (hasRepeats(parameters.map(({ Key }) => Key)))
     refuse('DUPLICATE_OVERRIDE_PARAMETER_KEYS', 'Provide each key once.');
+  if (parameters.some(({ Key }) => /\s/.test(text(Key))))
+    refuse('OVERRIDE_PARAMETER_KEYS_CONTAINS_SPECIAL_CHARS', 'Provide keys without spaces.');
   if (isPaid && lacks('SERVICE_ACCOUNT'))
     refuse('NO_SERVICE_ACCOUNT_CONFIGURATION', 'A paid chart needs the service account parameter.');
   if (texts(CompatibleServices).includes('EKS-Anywhere') && lacks('LICENSE_SECRET')) {
@@ -86,32 +91,24 @@ function checkParameters(
   }
 }
 
-function checkAddOn({ entity, details, refuse }: Step, fields: Doc): void {
-  const earlier = deliveryOptionsOf(entity).filter(({ Type }) => Type === 'EksAddOn');
-  const kept = { AddOnName: 'NAME', AddOnType: 'TYPE', Namespace: 'NAMESPACE' };
-  for (const [field, code] of Object.entries(kept)) {
-    if (earlier.some((it) => it[field] !== fields[field]))
-      refuse(`INCOMPATIBLE_ADDON_${code}`, `Keep the ${field} of earlier versions.`);
+function checkAddresses({ refuse }: Step, { kind, fields }: WrittenOption, isNew: boolean): void {
+  const uri = /^[\w.:-]+\/[\w./-]+([:@].*)?$/;
+  for (const image of texts(fields.ContainerImages)) {
+    if (!uri.test(image)) refuse('INVALID_CONTAINER_IMAGES', 'Provide a valid URI for each image.');
+    else if (/:[^/]*[^\w.+:@/-][^/]*$|:$/.test(image))
+      refuse('INVALID_CONTAINER_IMAGE_TAG_FORMAT', `Provide a valid tag: [${image}]`);
   }
-  if (earlier.some(({ AddOnVersion }) => AddOnVersion === fields.AddOnVersion))
-    refuse('DUPLICATE_ADDON_VERSION', 'Provide a new add-on version.');
-  if (!/^\d+\.\d+\.\d+$/.test(text(fields.AddOnVersion)))
-    refuse('INVALID_ADDON_VERSION_PATTERN', 'Provide major.minor.patch.');
-  if (!/^[A-Za-z\d][A-Za-z\d-]*$/.test(text(fields.AddOnName)))
-    refuse('INVALID_ADDON_NAME_PATTERN', 'Provide letters, digits and hyphens.');
-  if (!texts(fields.SupportedArchitectures).every((it) => /^(amd|arm)64$/.test(it)))
-    refuse('INVALID_ARCHITECTURE', 'Provide amd64 or arm64.');
-  if (hasRepeats(texts(fields.CompatibleKubernetesVersions)))
-    refuse('DUPLICATE_KUBERNETES_VERSIONS', 'Provide each version once.');
-  if (
-    docs(fields.EnvironmentOverrideParameters).some(
-      ({ Value }) => !/^\$\{AWS_(REGION|EKS_CLUSTER_NAME)\}$/.test(text(Value)),
-    )
-  ) {
-    refuse('INVALID_ENVIRONMENT_OVERRIDE_PARAMETER_VALUE', 'Provide the Region or the cluster name.');
-  }
-  if (docs(details.DeliveryOptions).filter(({ Details }) => doc(Details)[ADD_ON]).length > 1) {
-    refuse('TOO_MANY_EKS_ADDON_DELIVERY_OPTIONS', 'Provide one add-on for the version.');
+  const hasChart = fields.HelmChartUri !== undefined || (isNew && [HELM, ADD_ON].includes(kind));
+  if (hasChart && !uri.test(text(fields.HelmChartUri)))
+    refuse('INVALID_HELM_CHART_URI', 'Provide a valid URI for the chart.');
+  if (fields.AccessRoleArn && !text(fields.AccessRoleArn).startsWith('arn:'))
+    refuse('INVALID_ARN', 'Provide the ARN of a role that can read the images.');
+  for (const resource of docs(fields.DeploymentResources)) {
+    for (const field of ['Name', 'Url']) {
+      const { length } = text(resource[field]);
+      if (length === 0) refuse(`EMPTY_RESOURCE_${field.toUpperCase()}`, `Provide the resource's ${field}.`);
+      if (length > 256) refuse(`INVALID_RESOURCE_${field.toUpperCase()}`, `Provide a shorter ${field}.`);
+    }
   }
 }
 

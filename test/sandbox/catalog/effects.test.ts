@@ -33,7 +33,7 @@ const amiVersion = (title) =>
   version(title, {
     AmiDeliveryOptionDetails: {
       AmiSource: {
-        AmiId: 'ami-0123',
+        AmiId: 'ami-01234567',
         AccessRoleArn: 'arn:aws:iam::111122223333:role/scan',
         UserName: 'root',
       },
@@ -181,7 +181,7 @@ test('an AMI product gains versions, and keeps its last public one', async () =>
   const { Versions, RegionAvailability } = await read(id);
   expect(RegionAvailability.Regions).toEqual(['us-east-1']);
   expect(Versions[0]).toMatchObject({
-    Sources: [{ Image: 'ami-0123', OperatingSystem: { Username: 'root' } }],
+    Sources: [{ Image: 'ami-01234567', OperatingSystem: { Username: 'root' } }],
     DeliveryOptions: [
       {
         Visibility: 'Public',

@@ -121,7 +121,7 @@ describe.each([
     ['error', 'Metadata', helm({ QuickLaunchEnabled: true, OverrideParameters: [{ Key: 'a.b' }] })],
     ['error', 'EksAddOnDeliveryOptionDetails', containerVersion({ Details: { ...images(), ...ADD_ON } })],
     ['error', 'Visibility', containerVersion({ Visibility: 'Public', Details: ADD_ON })],
-    ['warning', 'AgenticType', containerVersion({ Details: images({ AgenticType: 'MCP' }) })],
+    ['warning', 'AgenticType[0]', containerVersion({ Details: images({ AgenticType: ['MCP'] }) })],
     ['error', 'RepositoryName', repositories('my app')],
     [
       'error',
@@ -189,7 +189,7 @@ describe.each([
     helm(),
     containerVersion(
       { Visibility: 'Limited', Details: ADD_ON },
-      { Visibility: 'Public', Details: images({ AgenticType: 'MCP_SERVER', EnvironmentVariables: [] }) },
+      { Visibility: 'Public', Details: images({ AgenticType: ['MCP_SERVER'], EnvironmentVariables: [] }) },
     ),
     until('2030-06-15'),
     information({ ProductTitle: 'Acme™', LongDescription: 'From $5.\r\n\tMore\rtext', Sku: null, Mascot: 1 }),

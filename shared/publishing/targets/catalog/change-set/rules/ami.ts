@@ -73,8 +73,12 @@ const usageInstructions = prose({ safe: 4000 }, noLeadingSpace);
 const oneSource: Check = (options, place) => {
   const routes = ['AmiDeliveryOptionDetails', 'DeploymentTemplateDeliveryOptionDetails.TemplateSources.*'];
   const [first, ...others] = routes.flatMap((route) => select(options, `*.Details.${route}.AmiSource`));
-  // Only the option for the AMI alone has a port.
-  const shared = (it: unknown): unknown => ({ ...(it as object), ScanningPort: undefined });
+  // Only the option for the AMI alone has a port and FPGA images.
+  const shared = (it: unknown): unknown => ({
+    ...(it as object),
+    ScanningPort: undefined,
+    AfiIds: undefined,
+  });
   for (const { value, path } of others) {
     if (sameData(shared(value), shared(first?.value))) continue;
     place

@@ -31,12 +31,13 @@ const placeholder = (name: string): string => `\${AWSMP_${name}}`;
 
 export const SERVICE_ACCOUNT = placeholder('SERVICE_ACCOUNT');
 
+const REGISTRY_URI = /^[\w.-]+(:\d+)?\/[\w./-]+(:[\w.+-]+)?(@sha256:[\da-f]+)?$/;
+
+const chart = patterned(REGISTRY_URI, 'a chart URI, as registry/repository:tag');
+
 const image = text(
   {},
-  matching(
-    /^[\w.-]+(:\d+)?\/[\w./-]+(:[\w.+-]+)?(@sha256:[\da-f]+)?$/,
-    'an image URI, as registry/repository:tag',
-  ),
+  matching(REGISTRY_URI, 'an image URI, as registry/repository:tag'),
   without(/:latest$/, 'AWS refuses the tag "latest". Give the tag of a fixed version.'),
   without(/\/[^/:@]*$/, 'Without a tag this means "latest", which AWS refuses. Add a tag.', 'warning'),
 );
@@ -138,7 +139,10 @@ const kinds = (need: Need): Fields => ({
       ...common(need),
       CompatibleServices: need(services),
       DeploymentResources: list(resource),
-      AgenticType: usually('AGENT', 'MCP_SERVER', 'A2A_SERVER'),
+      AgenticType: list(usually('AGENT', 'MCP_SERVER', 'A2A_SERVER')),
+      EnvironmentVariables: list(
+        object({ Name: required(text()), Description: anyText, DefaultValue: anyText }),
+      ),
     },
     oneImageForAgentCore,
   ),
@@ -146,7 +150,7 @@ const kinds = (need: Need): Fields => ({
     {
       ...common(need),
       CompatibleServices: need(services),
-      HelmChartUri: need(text()),
+      HelmChartUri: need(chart),
       QuickLaunchEnabled: flag,
       MarketplaceServiceAccountName: anyText,
       ReleaseName: kubernetesName,
@@ -157,7 +161,7 @@ const kinds = (need: Need): Fields => ({
   ),
   EksAddOnDeliveryOptionDetails: object({
     ...common(need),
-    HelmChartUri: need(text()),
+    HelmChartUri: need(chart),
     AddOnName: need(patterned(/^[a-z\d][a-z\d-]*$/i, 'letters, digits and hyphens')),
     AddOnVersion: need(patterned(/^\d+\.\d+\.\d+$/, 'a version such as 1.2.3')),
     AddOnType: need(addOnType),
@@ -165,7 +169,7 @@ const kinds = (need: Need): Fields => ({
       list(patterned(/^\d+\.\d+$/, 'a version such as "1.31"'), { min: 1 }, unique()),
     ),
     SupportedArchitectures: need(list(only('amd64', 'arm64'), { min: 1 }, unique())),
-    Namespace: need(kubernetesName),
+    Namespace: need(patterned(/^[a-z\d]([a-z\d-]*[a-z\d])?$/, 'lower-case letters, digits and "-"')),
     EnvironmentOverrideParameters: list(
       object({
         Key: text(),
