@@ -16,6 +16,7 @@ const machine = {
 const ami = exactObject({
   type: z.literal('ami'),
   ...machine,
+  afiIds: maybe(texts, 'Its FPGA images, which need an F instance type.'),
   scanningPort: maybe(whole, 'The SSH or RDP port.'),
   usage,
   recommendedInstanceType,
@@ -59,6 +60,11 @@ const images = exactObject({
   ...container,
   services,
   resources: maybe(listOf(exactObject({ text, url: text })), 'Links to deployment templates.'),
+  agenticType: maybe(texts, 'For Bedrock-AgentCore: AGENT, MCP_SERVER or A2A_SERVER.'),
+  environmentVariables: maybe(
+    listOf(exactObject({ name: text, description: text, default: z.optional(text) })),
+    'For Bedrock-AgentCore: what buyers set at launch.',
+  ),
 });
 
 const parameter = exactObject({

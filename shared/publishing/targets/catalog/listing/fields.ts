@@ -17,6 +17,8 @@ export interface Field {
   readonly isFixed?: boolean;
   /** AWS respells or rehosts it, so a difference means nothing. */
   readonly isAltered?: boolean;
+  /** An empty list says that there are none, and is not sent. */
+  readonly omitsEmpty?: boolean;
   /** The order of the list matters. */
   readonly isOrdered?: boolean;
 }
@@ -71,7 +73,8 @@ export function written(value: unknown, fields: Fields): Json {
   const details: Json = {};
   for (const [key, field] of Object.entries(fields)) {
     const given = valueAt(value, key);
-    if (given !== undefined) setAt(details, field.write.split('.'), converted(given, field, written));
+    if (given === undefined || (field.omitsEmpty && isEmpty(given))) continue;
+    setAt(details, field.write.split('.'), converted(given, field, written));
   }
   return details;
 }

@@ -4,10 +4,10 @@ import type { Findings } from '../findings.ts';
 import type { Entity } from '../service/api.ts';
 import type { CatalogInput } from '../settings.ts';
 import type { DeliveryOption, NextVersion, Version } from './delivery-schema.ts';
-import { picked, textAt, withoutEmpty } from './fields.ts';
+import { isEmpty, picked, stringsAt, textAt, valueAt, withoutEmpty } from './fields.ts';
 import { versionsOf } from './read.ts';
 import type { Listing } from './schema.ts';
-import { repositoryOf } from './version-rules.ts';
+import { hasFpga, repositoryOf } from './version-rules.ts';
 
 /** AWS shows its own copy of these, or shows them only in part. The file has them as they must be sent. */
 const BETTER_FROM_THE_FILE = ['templateUrl', 'diagramUrl'];
@@ -37,6 +37,15 @@ export function withNextVersion(
   const values = { ...nextVersion, defaultRole: another ? undefined : onlyRole };
   const delivery = previous.delivery.map((option) => withValues(option, values, title !== previous.title));
   checkValues(findings, nextVersion, previous, delivery);
+  if (title !== previous.title && previous.published) {
+    checkUnknownOptions(findings, previous, product);
+    checkUnreadFields(
+      findings,
+      previous,
+      product,
+      listed.some((it) => it.title === previous.title),
+    );
+  }
   const next = { title, releaseNotes: nextVersion.releaseNotes ?? previous.releaseNotes, delivery };
   return { ...listing, versions: [...listed.filter((it) => it.title !== title), next] };
 }
@@ -108,6 +117,47 @@ function withValues(
         chart: chart ?? option.chart,
         ...(addOnVersion && { addOnVersion }),
       };
+    }
+  }
+}
+
+function checkUnknownOptions(findings: Findings, { title }: Version, product: Entity | undefined): void {
+  const { options = [] } = versionsOf(product).find((it) => it.title === title) ?? {};
+  if (options.every(({ described, visibility }) => described || visibility === 'Restricted')) return;
+  findings.error(
+    ['nextVersion'],
+    `Version ${quoted(title)} has a type of delivery that a listing cannot describe. Release with a change set.`,
+  );
+}
+
+/** What an option may have at AWS although it cannot be read from there. */
+function unreadFieldsOf(option: DeliveryOption, product: Entity | undefined): string[] {
+  const instanceTypes = stringsAt(product?.details, 'Compatibility.AvailableInstanceTypes');
+  if (option.type === 'ami' && instanceTypes.some(hasFpga)) return ['afiIds'];
+  const isAgent = option.type === 'images' && option.services?.includes('Bedrock-AgentCore');
+  return isAgent ? ['agenticType', 'environmentVariables'] : [];
+}
+
+/** Only the file can give these, and a release without them would quietly differ from the one before. */
+function checkUnreadFields(
+  findings: Findings,
+  { title, delivery = [] }: Version,
+  product: Entity | undefined,
+  isInFile: boolean,
+): void {
+  for (const option of delivery) {
+    for (const key of unreadFieldsOf(option, product)) {
+      const value = valueAt(option, key);
+      const reason = `Version ${quoted(title)} may have ${key}, which cannot be read from AWS.`;
+      if (value === undefined) {
+        findings.error(
+          ['nextVersion'],
+          `${reason} List that version in the file with ${key} ([] for none), or release with a change set.`,
+        );
+      } else if (!isInFile) {
+        const taken = isEmpty(value) ? 'none' : JSON.stringify(value);
+        findings.warn(['nextVersion'], `${reason} This release takes what the file gives: ${taken}.`);
+      }
     }
   }
 }

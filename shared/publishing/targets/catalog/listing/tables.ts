@@ -82,6 +82,7 @@ export const DELIVERY: Readonly<Record<DeliveryOption['type'], DeliveryType>> = 
     read: 'AmazonMachineImage',
     fields: {
       ...machine,
+      afiIds: { write: 'AmiSource.AfiIds', omitsEmpty: true },
       scanningPort: both('AmiSource.ScanningPort', 'AmazonMachineImage.OperatingSystem.ScanningPort', fixed),
       usage,
       recommendedInstanceType,
@@ -122,6 +123,16 @@ export const DELIVERY: Readonly<Record<DeliveryOption['type'], DeliveryType>> = 
       resources: both('DeploymentResources', 'Recommendations.DeploymentResources', {
         fields: { text: both('Name', 'Text'), url: both('Url') },
       }),
+      agenticType: { write: 'AgenticType', omitsEmpty: true },
+      environmentVariables: {
+        write: 'EnvironmentVariables',
+        omitsEmpty: true,
+        fields: {
+          name: { write: 'Name' },
+          description: { write: 'Description' },
+          default: { write: 'DefaultValue' },
+        },
+      },
     },
   },
   helm: {

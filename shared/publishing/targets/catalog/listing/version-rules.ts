@@ -24,6 +24,7 @@ export function checkNewVersion(
   for (const [place, option] of delivery.entries()) {
     const path = ['versions', index, 'delivery', place];
     checkOption(draft, path, option);
+    if (option.type === 'ami') checkFpgaImages(draft, path, option);
     if ('images' in option) checkRepositories(draft, path, option);
     if (option.type === 'helm' && !option.parameters) checkServiceAccount(draft, path, option);
     if (option.type === 'eks-add-on') checkAddOn(draft, path, option, addOns);
@@ -41,6 +42,19 @@ export function checkOption(draft: Draft, path: Path, option: DeliveryOption): v
     );
   }
   if (option.type === 'helm' && option.parameters) checkServiceAccount(draft, path, option);
+}
+
+export function hasFpga(instanceType: string): boolean {
+  return /^f\d/.test(instanceType);
+}
+
+function checkFpgaImages(draft: Draft, path: Path, { afiIds = [] }: OfType<'ami'>): void {
+  const { instanceTypes = draft.current.instanceTypes ?? [] } = draft.wanted;
+  if (afiIds.length === 0 || instanceTypes.some(hasFpga)) return;
+  draft.error(
+    [...path, 'afiIds'],
+    'FPGA images need an instance type such as f2.6xlarge. Add one to instanceTypes.',
+  );
 }
 
 /** Such as `example-seller/agent`, from the address of an image or a chart. */

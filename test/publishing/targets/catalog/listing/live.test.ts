@@ -242,6 +242,82 @@ describe('a release from CI', () => {
     ]);
   });
 
+  const lastSent = (seller) =>
+    Object.values(seller.started().at(-1).changes[0].details.DeliveryOptions[0].Details)[0];
+  const withOption = (listing, fields) =>
+    edited(listing, (it) => Object.assign(it.versions[0].delivery[0], fields));
+
+  test('keeps FPGA images, and is refused if the file does not give them', async () => {
+    const afiIds = ['afi-0123456789abcdef0'];
+    const seller = await Seller.of(
+      JSON.parse(JSON.stringify(withOption(ami, { afiIds })).replaceAll('m7i.xlarge', 'f2.6xlarge')),
+    );
+    const next = (title, fields) =>
+      gateway({ versions: withOption(ami, fields).versions, nextVersion: { title, amiId: 'ami-00000001' } });
+    expect(await seller.refusals(next('1.1', {}))).toEqual([
+      expect.stringMatching(/^nextVersion: .* may have afiIds.* change set/),
+    ]);
+    await seller.settle(next('1.1', { afiIds }));
+    expect(lastSent(seller).AmiSource.AfiIds).toEqual(afiIds);
+    expect((await seller.plan(next('1.2', { afiIds }))).problems).toContainEqual(
+      expect.objectContaining({ severity: 'warning', message: expect.stringContaining(afiIds[0]) }),
+    );
+    await seller.settle(next('1.2', { afiIds: [] }));
+    expect(lastSent(seller).AmiSource).not.toHaveProperty('AfiIds');
+    expect(await new Seller().refusals(withOption(ami, { afiIds }))).toEqual([
+      expect.stringMatching(/afiIds: FPGA images need an instance type/),
+    ]);
+  });
+
+  test("keeps an agent's type and variables, and is refused if the file does not give them", async () => {
+    const agent = withOption(container, {
+      services: ['Bedrock-AgentCore'],
+      agenticType: ['MCP_SERVER'],
+      environmentVariables: [{ name: 'PORT', description: 'Where it listens', default: '8080' }],
+    });
+    const seller = await Seller.of(agent);
+    const nextVersion = {
+      title: '1.1.0',
+      images: [agent.versions[0].delivery[0].images[0].replace('1.0.0', '1.1.0')],
+    };
+    expect(await seller.refusals({ ...(await seller.pull()), nextVersion })).toEqual([
+      expect.stringMatching(/may have agenticType.* change set/),
+      expect.stringMatching(/may have environmentVariables.* change set/),
+    ]);
+    await seller.settle({ ...agent, nextVersion });
+    expect(lastSent(seller)).toMatchObject({
+      ContainerImages: nextVersion.images,
+      AgenticType: ['MCP_SERVER'],
+      EnvironmentVariables: [{ Name: 'PORT', Description: 'Where it listens', DefaultValue: '8080' }],
+    });
+  });
+
+  test('is refused if it would drop a type of delivery that a listing cannot describe', async () => {
+    const seller = await Seller.of(container);
+    const [{ images }] = container.versions[0].delivery;
+    const fields = {
+      ContainerImages: images,
+      CompatibleServices: ['ECS'],
+      Description: 'New.',
+      UsageInstructions: 'Run it.',
+    };
+    const change = {
+      ChangeType: 'AddDeliveryOptions',
+      Entity: { Type: 'ContainerProduct@1.0', Identifier: seller.productId },
+      DetailsDocument: {
+        Version: { VersionTitle: '1.1.0', ReleaseNotes: 'A new way.' },
+        DeliveryOptions: [
+          { Details: { EcrDeliveryOptionDetails: fields } },
+          { Details: { NovelDeliveryOptionDetails: fields } },
+        ],
+      },
+    };
+    expect((await seller.apply({ Catalog: 'AWSMarketplace', ChangeSet: [change] })).status).toBe('succeeded');
+    expect(await seller.refusals({ ...container, nextVersion: { title: '1.2.0', images } })).toEqual([
+      expect.stringMatching(/^nextVersion: .* cannot describe.* change set/),
+    ]);
+  });
+
   test('is rehearsed without publishing anything', async () => {
     const seller = await Seller.of(ami);
     const document = release('1.1', 'ami-00000001', { rehearse: true, regions: ['us-west-2'] });
