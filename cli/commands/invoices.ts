@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import pMap from 'p-map';
 import type { InvoicedMonthView } from '../../shared/api/refunds.ts';
+import { buyerOf } from '../../shared/api/views.ts';
 import { connect, remoteCommand } from '../support/connection.ts';
-import { buyerOf, subscriptionsNamed } from '../support/customers.ts';
+import { subscriptionsNamed } from '../support/customers.ts';
 import { gather, LARGEST_PAGE, READS_AT_ONCE } from '../support/gathering.ts';
 import { counted, paragraphs, section, table } from '../support/layout.ts';
 import { amountText, estimateText, withEstimateNote, worthText } from '../support/money.ts';

@@ -1,8 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { RevenueView } from '../../shared/api/money.ts';
+import { buyerOf } from '../../shared/api/views.ts';
 import { type PeriodFlags, periodOf, withPeriod } from '../support/arguments.ts';
 import { remoteCommand } from '../support/connection.ts';
-import { buyerOf, connectFor } from '../support/customers.ts';
+import { connectFor } from '../support/customers.ts';
 import { gather, LARGEST_PAGE } from '../support/gathering.ts';
 import { type Columns, paragraphs, section, table, usedColumns } from '../support/layout.ts';
 import { estimateText, withEstimateNote } from '../support/money.ts';

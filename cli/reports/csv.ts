@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
+import { buyerOf } from '../../shared/api/views.ts';
 import { asText } from '../../shared/base/spreadsheet.ts';
-import { buyerOf } from '../support/customers.ts';
 import { AMOUNTS, addRevenue, billedUnits } from '../support/revenue.ts';
 import { CORRECTIONS, FIGURES, type MonthReport } from './month.ts';
 

@@ -1,7 +1,7 @@
 import type { RevenueView } from '../../shared/api/money.ts';
+import { buyerOf } from '../../shared/api/views.ts';
 import { grouped } from '../../shared/base/figures.ts';
 import { type Html, html } from '../../shared/base/html.ts';
-import { buyerOf } from '../support/customers.ts';
 import { ESTIMATE_NOTE, estimateText } from '../support/money.ts';
 import { AMOUNTS, addRevenue, type RevenueTotal } from '../support/revenue.ts';
 import { type Column, each, figuresTable, NONE } from './markup.ts';

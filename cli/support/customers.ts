@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import pMap from 'p-map';
 import type { SubscriptionView } from '../../shared/api/subscriptions.ts';
+import { buyerOf } from '../../shared/api/views.ts';
 import { collect, distinct } from '../../shared/base/collections.ts';
 import { nearest, quoted } from '../../shared/base/input/schema.ts';
 import type { KeyEvent, StallkeeperClient, UsageEvent, UsageResult } from '../../shared/sdk/client/index.ts';
@@ -14,11 +15,6 @@ const MAX_COMPARED = 20 * LARGEST_PAGE;
 const MAX_HINTS = 10;
 /** Beyond this many, the list of all takes fewer calls. */
 const MAX_SINGLE_READS = 20;
-
-/** The AWS account stands for a buyer whom nobody has claimed. */
-export function buyerOf({ customer, accountId }: { customer: string | null; accountId: string }): string {
-  return customer ?? accountId;
-}
 
 /** For a command that takes a customer, where a mistyped id must not pass for one without usage. */
 export async function connectFor(command: Command, customer: string | undefined): Promise<StallkeeperClient> {

@@ -1,7 +1,7 @@
 import type { SummaryView } from '../../shared/api/records.ts';
+import { buyerOf } from '../../shared/api/views.ts';
 import { addWorth } from '../../shared/billing/metering/ledger/worth.ts';
 import { signatureText } from './changes.ts';
-import { buyerOf } from './customers.ts';
 import { fields, paragraphs, section, table, usedColumns } from './layout.ts';
 import { worthText } from './money.ts';
 import type { SummaryLine } from './summary.ts';

@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type RefundView, refundView } from '../../../shared/api/refunds.ts';
+import { buyerOf } from '../../../shared/api/views.ts';
 import { collect } from '../../../shared/base/collections.ts';
 import { digest } from '../../../shared/base/digest.ts';
 import { parseQuantity, toDecimal } from '../../../shared/base/quantity.ts';
@@ -8,7 +9,7 @@ import type { StallkeeperClient, SubscriptionView } from '../../../shared/sdk/cl
 import type { RefundRequest } from '../../../shared/sdk/client/refunds.ts';
 import { noteOption, requireYes } from '../../support/changes.ts';
 import { connect, isMissingRoute } from '../../support/connection.ts';
-import { buyerOf, subscriptionsNamed } from '../../support/customers.ts';
+import { subscriptionsNamed } from '../../support/customers.ts';
 import { Failure } from '../../support/failure.ts';
 import { fields } from '../../support/layout.ts';
 import { amountText, withEstimateNote, worthText } from '../../support/money.ts';

@@ -1,5 +1,6 @@
 import type { Money } from '../../api/money.ts';
 import type { Task } from '../../api/overview.ts';
+import { NEARLY_USED } from '../../api/views.ts';
 import { amountOf, decimalOf, total } from '../../base/amount.ts';
 import { distinct, groupBy } from '../../base/collections.ts';
 import { DAY, isoTime, isoTimeOrNull } from '../../base/time.ts';
@@ -17,7 +18,6 @@ import { productNameOf } from '../subscriptions/view.ts';
 const NEAR_ITS_END = 30 * DAY;
 /** So that a contract of a month is not near its end from its first day. */
 const LAST_PART_OF_A_TERM = 1 / 4;
-const NEAR_ITS_LIMIT = 0.8;
 
 /** What one customer's subscriptions need that no lane lists. */
 export async function readCustomerTasks(ports: BillingPorts, held: readonly Subscription[]): Promise<Task[]> {
@@ -119,7 +119,7 @@ async function nearTheirLimit(ports: BillingPorts, contracts: readonly Subscript
   const { entitlements } = await checkAccess(ports, { customer: first.customer ?? first.accountId });
   return entitlements.flatMap(({ subscription: id, dimension, value, used, remaining }) => {
     const subscription = contracts.find((each) => each.id === id);
-    if (!subscription || !Number(used) || Number(used) < Number(value) * NEAR_ITS_LIMIT) return [];
+    if (!subscription || !Number(used) || Number(used) < Number(value) * NEARLY_USED) return [];
     const endsAt = endOf(subscription);
     return taskOf(ports, subscription, {
       kind: 'contract_limit',

@@ -2,6 +2,7 @@ import pMap from 'p-map';
 import type { Money, RevenueView } from '../../api/money.ts';
 import type { RevenueDay } from '../../api/overview.ts';
 import type { SubscriptionStatus } from '../../api/subscription-states.ts';
+import { buyerOf } from '../../api/views.ts';
 import { collect, compare, distinct } from '../../base/collections.ts';
 import { addMonths, isoTime, monthOf } from '../../base/time.ts';
 import { readRevenue } from '../metering/explain/revenue.ts';
@@ -29,19 +30,15 @@ const FURTHEST_FROM_THE_END: readonly SubscriptionStatus[] = [
 /** One customer's subscriptions, oldest first. */
 type Held = [Subscription, ...Subscription[]];
 
-function nameOf({ customer, accountId }: Subscription): string {
-  return customer ?? accountId;
-}
-
 /** A customer is counted whole at their oldest subscription, so no page has to remember who was on the earlier ones. */
 export async function surveyCustomers(ports: BillingPorts, asOf: number, after?: string): Promise<Findings> {
   const { table } = ports;
   const page = await collect(subscriptionsIn(table, {}, after), SUBSCRIPTIONS_A_PAGE);
-  const names = distinct(page.map(({ subscription }) => nameOf(subscription)));
+  const names = distinct(page.map(({ subscription }) => buyerOf(subscription)));
   const [byName, pauses] = await Promise.all([readSubscriptionsByCustomer(table, names), readPauses(table)]);
   const customers = [...byName]
     .map(([name, found]) =>
-      found.filter((each) => nameOf(each) === name).sort((a, b) => compare(placeOf(a), placeOf(b))),
+      found.filter((each) => buyerOf(each) === name).sort((a, b) => compare(placeOf(a), placeOf(b))),
     )
     .filter((held): held is Held => page.some(({ subscription }) => subscription.id === held[0]?.id));
   return {

@@ -1,4 +1,3 @@
-import type { Money } from '../../api/money.ts';
 import {
   type CustomerRevenue,
   type OverviewView,
@@ -6,6 +5,7 @@ import {
   TASK_KINDS,
   type Task,
 } from '../../api/overview.ts';
+import { buyerOf, faceValueOf } from '../../api/views.ts';
 import { amountOf, total } from '../../base/amount.ts';
 import { compare, groupBy } from '../../base/collections.ts';
 import { addWorth, moneyOf } from '../metering/ledger/worth.ts';
@@ -79,20 +79,15 @@ function addedByDay(days: readonly RevenueDay[]): RevenueDay[] {
     });
 }
 
-/** Only for sorting. There are no exchange rates here, so the largest amount stands for them all. */
-function sizeOf(worth: readonly Money[]): number {
-  return Math.max(0, ...worth.map(({ amount }) => Number(amount)));
-}
-
 function byWorth(a: Task, b: Task): number {
   const nameOf = ({ kind, id, dimension }: Task): string => `${kind} ${id} ${dimension}`;
-  return sizeOf(b.worth) - sizeOf(a.worth) || compare(nameOf(a), nameOf(b));
+  return faceValueOf(b.worth) - faceValueOf(a.worth) || compare(nameOf(a), nameOf(b));
 }
 
 function byRevenue(a: CustomerRevenue, b: CustomerRevenue): number {
   return (
-    sizeOf(b.thisMonth) - sizeOf(a.thisMonth) ||
-    sizeOf(b.lastMonth) - sizeOf(a.lastMonth) ||
-    compare(a.customer ?? a.accountId, b.customer ?? b.accountId)
+    faceValueOf(b.thisMonth) - faceValueOf(a.thisMonth) ||
+    faceValueOf(b.lastMonth) - faceValueOf(a.lastMonth) ||
+    compare(buyerOf(a), buyerOf(b))
   );
 }

@@ -1,6 +1,7 @@
 import type { HoldView } from '../../api/holds.ts';
 import type { Task } from '../../api/overview.ts';
 import type { RecordView } from '../../api/records.ts';
+import { timeOfRecord } from '../../api/views.ts';
 import { collect } from '../../base/collections.ts';
 import { laneParts, readLanes } from '../../base/store/reading.ts';
 import { listHolds } from '../metering/correct/holds.ts';
@@ -72,6 +73,6 @@ function taskOfRecord(record: RecordView): Task {
     quantity: record.amount,
     limit: null,
     worth,
-    at: record.hour ?? record.takes[0]?.hour ?? record.sealedAt,
+    at: timeOfRecord(record),
   };
 }

@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import { bookmarkOf, pageOf } from '../../api/paging.ts';
 import type { InvoicedMonthView, InvoiceList, InvoiceQuery, InvoiceView } from '../../api/refunds.ts';
+import { placesOf } from '../../api/views.ts';
 import { type Amount, above, amountOf, total } from '../../base/amount.ts';
 import { compare, distinct, groupBy } from '../../base/collections.ts';
 import { digest } from '../../base/digest.ts';
@@ -125,9 +126,5 @@ function compared(
 }
 
 export function smallestUnitOf(currency: string): Amount {
-  const { maximumFractionDigits = 2 } = new Intl.NumberFormat('en', {
-    style: 'currency',
-    currency,
-  }).resolvedOptions();
-  return amountOf(1).div(10 ** maximumFractionDigits);
+  return amountOf(1).div(10 ** placesOf(currency));
 }

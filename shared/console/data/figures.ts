@@ -31,11 +31,6 @@ export function pendingOf(rows: readonly RevenueView[]): Money[] {
   return addedWorth(usage.map(({ pending, currency }) => estimate(pending, currency)));
 }
 
-/** The AWS account stands for a buyer whom nobody has claimed. */
-export function buyerOf({ customer, accountId }: { customer: string | null; accountId: string }): string {
-  return customer ?? accountId;
-}
-
 /** The price that a record was valued at, which today's may differ from. Absent unless it gives the worth exactly. */
 export function unitPriceOf({
   quantity,

@@ -1,5 +1,7 @@
 /** Figures and times as people read them. Every time is in UTC. */
+
 import type { Money } from '../../api/money.ts';
+import { placesOf } from '../../api/views.ts';
 import { amountOf, isZero } from '../../base/amount.ts';
 import { moneyOf } from '../../billing/metering/ledger/worth.ts';
 import { isMonth, type Period } from './periods.ts';
@@ -23,13 +25,6 @@ export function numberText(decimal: string | number): string {
 
 export function counted(count: string | number, noun: string): string {
   return `${numberText(count)} ${noun}${String(count) === '1' ? '' : 's'}`;
-}
-
-export function placesOf(currency: string): number {
-  return (
-    new Intl.NumberFormat(LOCALE, { style: 'currency', currency }).resolvedOptions().maximumFractionDigits ??
-    2
-  );
 }
 
 export function amountText(amount: string, currency: string): string {

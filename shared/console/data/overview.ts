@@ -1,6 +1,5 @@
 import type { List } from '../../api/fields.ts';
 import type { HealthView } from '../../api/health.ts';
-import type { Money } from '../../api/money.ts';
 import type { OverviewView, RevenueDay } from '../../api/overview.ts';
 import type { PublicationView } from '../../api/publications.ts';
 import type { RefundView } from '../../api/refunds.ts';
@@ -109,9 +108,4 @@ function revenueByDay(rows: readonly RevenueDay[], month: Period): DayRevenue[] 
     runningTotal = added([runningTotal, amount]);
     return { day, amount, runningTotal };
   });
-}
-
-/** Only for putting things in order, which is done at face value whatever the currency. */
-export function faceValueOf(worth: readonly Money[]): number {
-  return Math.max(0, ...worth.map(({ amount }) => Number(amount)));
 }

@@ -1,8 +1,8 @@
 import type { InvoiceList, InvoiceView } from '../../api/refunds.ts';
+import { placesOf } from '../../api/views.ts';
 import { type Amount, amountOf, isPositive, smaller } from '../../base/amount.ts';
 import { moneyOf } from '../../billing/metering/ledger/worth.ts';
 import { chooseInvoice } from '../../billing/refunds/choose-invoice.ts';
-import { placesOf } from './format.ts';
 
 /** Newest first. */
 export function refundableInvoices({ items }: InvoiceList): InvoiceView[] {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { buyerOf } from '../../data/figures.ts';
+import { buyerOf } from '../../../api/views.ts';
 import { searchQuery } from '../../data/search.ts';
 import { TextField } from '../parts/controls.tsx';
 import { Card, PageHeading } from '../parts/layout.tsx';

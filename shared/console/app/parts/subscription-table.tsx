@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { SubscriptionView } from '../../../api/subscriptions.ts';
-import { buyerOf } from '../../data/figures.ts';
+import { buyerOf } from '../../../api/views.ts';
 import { dayText } from '../../data/format.ts';
 import { Table, TwoLines } from './table.tsx';
 import { CustomerLink, Status } from './values.tsx';

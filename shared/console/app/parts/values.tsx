@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Money } from '../../../api/money.ts';
-import { amountText, codeText, numberText, placesOf, rounded, timeText } from '../../data/format.ts';
+import { placesOf } from '../../../api/views.ts';
+import { amountText, codeText, numberText, rounded, timeText } from '../../data/format.ts';
 import { href } from '../shell/address.ts';
 
 export type Tone = 'good' | 'info' | 'warning' | 'danger' | 'plain';

@@ -4,6 +4,7 @@ import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { RevenueView } from '../../../../api/money.ts';
 import type { RecordView } from '../../../../api/records.ts';
+import { timeOfRecord } from '../../../../api/views.ts';
 import { compare, distinct } from '../../../../base/collections.ts';
 import { type BillScope, billQueries } from '../../../data/bill.ts';
 import { type CsvRow, rowsByCurrency } from '../../../data/csv.ts';
@@ -21,7 +22,7 @@ import { href, hrefWith } from '../../shell/address.ts';
 import { api } from '../../shell/host.ts';
 import { Holds } from '../customer/holds.tsx';
 import { Outcomes } from './outcomes.tsx';
-import { RecordTable, timeOf } from './record-table.tsx';
+import { RecordTable } from './record-table.tsx';
 import { RevenueStats } from './stats.tsx';
 
 export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNode {
@@ -112,7 +113,7 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
             empty="There are no such records. Usage gets one once its hour has closed, unless it is held."
           >
             {(found, hasMore) => {
-              const newestFirst = found.toSorted((a, b) => compare(timeOf(b), timeOf(a)));
+              const newestFirst = found.toSorted((a, b) => compare(timeOfRecord(b), timeOfRecord(a)));
               return (
                 <>
                   <RecordTable records={newestFirst} period={period} />
@@ -156,7 +157,7 @@ function csvRows(record: RecordView, period: Period): CsvRow[] {
     account_id: accountId,
     product,
     dimension,
-    hour: { value: timeOf(record) },
+    hour: { value: timeOfRecord(record) },
     status,
     reason,
   };

@@ -1,16 +1,12 @@
 import type { VNode } from 'preact';
 import type { RecordView } from '../../../../api/records.ts';
+import { timeOfRecord } from '../../../../api/views.ts';
 import { partIn, signed } from '../../../data/figures.ts';
 import { codeText, numberText } from '../../../data/format.ts';
 import type { Period } from '../../../data/periods.ts';
 import { Table, TwoLines } from '../../parts/table.tsx';
 import { Status, Time, Units, Worth } from '../../parts/values.tsx';
 import { href } from '../../shell/address.ts';
-
-/** A record that is never sent has no hour of its own. */
-export function timeOf({ hour, takes, sealedAt }: RecordView): string {
-  return hour ?? takes[0]?.hour ?? sealedAt;
-}
 
 export function RecordTable({ records, period }: { records: readonly RecordView[]; period?: Period }): VNode {
   return (
@@ -22,7 +18,7 @@ export function RecordTable({ records, period }: { records: readonly RecordView[
           title: 'Hour',
           cell: (record) => (
             <a class="name" href={href('record', { id: record.id })}>
-              <Time at={timeOf(record)} />
+              <Time at={timeOfRecord(record)} />
             </a>
           ),
         },

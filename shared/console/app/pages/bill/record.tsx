@@ -1,10 +1,10 @@
 import { useQuery } from '@tanstack/preact-query';
 import type { VNode } from 'preact';
 import type { RecordView } from '../../../../api/records.ts';
+import { buyerOf, timeOfRecord } from '../../../../api/views.ts';
 import { FATES, NOT_CHARGED } from '../../../../billing/metering/explain/wording.ts';
 import { RESOLVABLE } from '../../../../billing/metering/ledger/record.ts';
 import { type RecordQueries, recordQueries } from '../../../data/bill.ts';
-import { buyerOf } from '../../../data/figures.ts';
 import { counted, dayText, tagsText, timeText } from '../../../data/format.ts';
 import { dayOf } from '../../../data/periods.ts';
 import { DialogButton } from '../../actions/dialogs.tsx';
@@ -17,7 +17,6 @@ import { href } from '../../shell/address.ts';
 import { api } from '../../shell/host.ts';
 import { Arithmetic } from './arithmetic.tsx';
 import { RecordEvents } from './record-events.tsx';
-import { timeOf } from './record-table.tsx';
 
 export function RecordPage({ id }: { id: string }): VNode {
   const queries = recordQueries(api, id);
@@ -26,7 +25,7 @@ export function RecordPage({ id }: { id: string }): VNode {
   return (
     <>
       <PageHeading
-        title={record ? `${record.dimension}, ${timeText(timeOf(record))}` : 'Record'}
+        title={record ? `${record.dimension}, ${timeText(timeOfRecord(record))}` : 'Record'}
         parent={record && billOf(record)}
         actions={isOpen && <DialogButton dialog={<ResolveRecordDialog id={id} />}>Resolve</DialogButton>}
       >
@@ -38,7 +37,7 @@ export function RecordPage({ id }: { id: string }): VNode {
 }
 
 function billOf(record: RecordView): [string, string] {
-  const [customer, period] = [buyerOf(record), dayOf(timeOf(record))];
+  const [customer, period] = [buyerOf(record), dayOf(timeOfRecord(record))];
   return [`Bill of ${customer} for ${dayText(period)}`, href('bill', { customer, period })];
 }
 

@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import type { RevenueView } from '../../../../api/money.ts';
+import { buyerOf, faceValueOf } from '../../../../api/views.ts';
 import { groupBy } from '../../../../base/collections.ts';
 import { revenueQuery } from '../../../data/bill.ts';
 import { type CsvRow, rowsByCurrency } from '../../../data/csv.ts';
-import { buyerOf, pendingOf, revenueOf } from '../../../data/figures.ts';
+import { pendingOf, revenueOf } from '../../../data/figures.ts';
 import { periodText } from '../../../data/format.ts';
-import { faceValueOf } from '../../../data/overview.ts';
 import { isMonth, monthOf, type Period } from '../../../data/periods.ts';
 import { CsvButton, PeriodStepper } from '../../parts/controls.tsx';
 import { Card, PageHeading } from '../../parts/layout.tsx';

@@ -1,11 +1,10 @@
 import type { VNode } from 'preact';
 import type { AccessView, EntitlementBalance } from '../../../../api/access.ts';
+import { NEARLY_USED } from '../../../../api/views.ts';
 import type { Query } from '../../../data/api.ts';
 import { numberText } from '../../../data/format.ts';
 import { Card } from '../../parts/layout.tsx';
 import { Empty, Loaded } from '../../parts/states.tsx';
-
-const NEARLY_USED = 0.8;
 
 export function Entitlements({ query }: { query: Query<AccessView> }): VNode {
   return (

@@ -1,8 +1,9 @@
 import type { VNode } from 'preact';
 import type { InvoiceList, InvoiceView, RefundView } from '../../../../api/refunds.ts';
 import type { SubscriptionView } from '../../../../api/subscriptions.ts';
+import { buyerOf } from '../../../../api/views.ts';
 import { invoiceQueries } from '../../../data/customer.ts';
-import { buyerOf, estimate } from '../../../data/figures.ts';
+import { estimate } from '../../../data/figures.ts';
 import { amountText, codeText, dayText, periodText, worthText } from '../../../data/format.ts';
 import { refundableInvoices } from '../../../data/refund.ts';
 import { DialogButton } from '../../actions/dialogs.tsx';
