@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { REASONS } from '../../shared/api/record-states.ts';
 import { cli, serve } from './support.ts';
 
 // What the shared sandbox cannot show: other aggregates, a changed `per`, and answers that take a large ledger.
@@ -132,4 +133,13 @@ test('an unconfirmed refund is listed with its reference, and resolved', async (
     path: '/v1/refunds/r1/resolve',
     body: '{"action":"mark-refunded","note":"Seen"}',
   });
+});
+
+test('a record that AWS took and does not charge says so', async () => {
+  const { stdout } = await explain({
+    ...{ takes: [take('300', 1)], amount: '300', quantity: '300', charged: false },
+    ...{ status: 'unbillable', reason: 'unpriced', explanation: REASONS.unpriced },
+  });
+  expect(stdout).toContain(REASONS.unpriced);
+  expect(stdout).toMatch(/Worth: .*charge/);
 });

@@ -1,5 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
+import { selling, settle } from '../../billing/support.ts';
 import { cli } from '../support.ts';
 import { line, report } from './support.ts';
 
@@ -33,4 +34,21 @@ test('--decimal comma writes for spreadsheets that expect it', async () => {
 
 test('a month that does not exist is a wrong call', async () => {
   expect(await cli(['report', '--month', '2026-13'])).toMatchObject({ code: 2 });
+});
+
+test('says what was a trial, what was unpriced and what is a credit', async () => {
+  const order = { freeTrial: true, pricedDimensions: ['gb'] };
+  const { backend, use, aws, agreement } = await selling({ gb: {}, extra: {} }, order);
+  await use(500);
+  await settle(backend);
+  aws.convert(agreement, {});
+  await settle(backend);
+  await use(300, { dimension: 'extra' });
+  await use(7, { id: 'wrong' });
+  await settle(backend);
+  await backend.void({ events: [{ id: 'wrong' }] });
+
+  const { csv, html } = await report(await backend.summary());
+  expect(csv).toMatch(/300 unbillable \(unpriced\).*500 covered \(free_trial\)/s);
+  expect(html.replace(/<[^>]+>/g, ' ')).toMatch(/\b7 +credit/i);
 });

@@ -37,10 +37,11 @@ const REVENUE = [
 ];
 
 export async function report(items, ...flags) {
+  const others = { '/v1/revenue': items.length > 0 ? REVENUE : [], '/v1/records': [] };
   const { url, requests } = await serve(({ path, query }) => [
     200,
-    path === '/v1/revenue'
-      ? { items: items.length > 0 ? REVENUE : [] }
+    path in others
+      ? { items: others[path] }
       : query.has('cursor')
         ? { items: items.slice(1) }
         : { items: items.slice(0, 1), cursor: 'next' },
