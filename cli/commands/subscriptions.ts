@@ -52,12 +52,17 @@ export function addSubscriptionsCommand(program: Command, terminal: Terminal): v
     .option('--agreement <id>', 'list only the one that has or had this agreement')
     .addOption(new Option('--status <status>', 'list only these').choices(SUBSCRIPTION_STATUSES))
     .addOption(limitOption())
-    .action(async (named: string | undefined, { customer = named, status, limit }: SubscriptionFilter) => {
-      if (named?.startsWith('sub_')) return show(await (await connect(group)).subscriptions.get(named));
-      const { subscriptions } = await connectFor(group, customer);
-      const items = await gather(terminal, subscriptions.list({ customer, status }), limit);
-      terminal.result({ items }, listText(items));
-    });
+    .action(
+      async (
+        named: string | undefined,
+        { customer = named, agreement, status, limit }: SubscriptionFilter,
+      ) => {
+        if (named?.startsWith('sub_')) return show(await (await connect(group)).subscriptions.get(named));
+        const { subscriptions } = await connectFor(group, customer);
+        const items = await gather(terminal, subscriptions.list({ customer, agreement, status }), limit);
+        terminal.result({ items }, listText(items));
+      },
+    );
 
   group
     .command('history')

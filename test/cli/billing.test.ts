@@ -43,6 +43,7 @@ test('subscriptions are claimed, adopted, listed and shown', async () => {
   );
   expect(adopted).toMatchObject({ customer: 'old', billFrom: '2026-12-18T10:00:00Z' });
   expect((await json('subscriptions --customer old')).items).toMatchObject([{ id: adopted.id }]);
+  expect((await json('subscriptions --agreement agmt-unknown')).items).toEqual([]);
   expect((await json('subscriptions old')).items).toMatchObject([{ id: adopted.id }]);
   expect((await run('subscriptions list')).stdout.trim().split('\n')).toHaveLength(3);
   expect((await run('subscriptions', adopted.id)).stdout).toContain(licenseArn);
