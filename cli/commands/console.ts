@@ -1,10 +1,14 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { collect } from '../../shared/base/collections.ts';
 import { DEFAULT_STACK } from '../../shared/sdk/client/deployment.ts';
-import { ApiError } from '../../shared/sdk/client/errors.ts';
 import { openInBrowser } from '../console/open.ts';
 import { type ConsoleOptions, serveConsole, USUAL_PORT } from '../console/server.ts';
-import { type ConnectionFlags, openConnection, remoteCommand } from '../support/connection.ts';
+import {
+  type ConnectionFlags,
+  openConnection,
+  remoteCommand,
+  unlessForbidden,
+} from '../support/connection.ts';
 import type { Terminal } from '../support/terminal.ts';
 
 const MAX_PORT = 65_535;
@@ -24,9 +28,7 @@ export function addConsoleCommand(program: Command, terminal: Terminal): void {
     .action(async (flags: ConsoleFlags & ConnectionFlags, command: Command) => {
       const { client, url, outputs } = await openConnection(command);
       // A wrong address or a lapsed sign-in is best told here. The pages explain a missing permission.
-      await collect(client.subscriptions.list({ limit: 1 }), 1).catch((error: unknown) => {
-        if (!(error instanceof ApiError && error.code === 'forbidden')) throw error;
-      });
+      await unlessForbidden(collect(client.subscriptions.list({ limit: 1 }), 1));
       const { profile, region, stack = DEFAULT_STACK } = flags;
       await runConsole(terminal, { url, profile, region, name: outputs && stack }, flags);
     });

@@ -1,6 +1,6 @@
 import type { Money } from '../../api/money.ts';
 import type { Task } from '../../api/overview.ts';
-import { NEARLY_USED } from '../../api/views.ts';
+import { buyerOf, NEARLY_USED } from '../../api/views.ts';
 import { amountOf, decimalOf, total } from '../../base/amount.ts';
 import { distinct, groupBy } from '../../base/collections.ts';
 import { DAY, isoTime, isoTimeOrNull } from '../../base/time.ts';
@@ -116,7 +116,7 @@ function nearItsEnd(ports: BillingPorts, subscription: Subscription, onward: rea
 async function nearTheirLimit(ports: BillingPorts, contracts: readonly Subscription[]): Promise<Task[]> {
   const [first] = contracts;
   if (!first) return [];
-  const { entitlements } = await checkAccess(ports, { customer: first.customer ?? first.accountId });
+  const { entitlements } = await checkAccess(ports, { customer: buyerOf(first) });
   return entitlements.flatMap(({ subscription: id, dimension, value, used, remaining }) => {
     const subscription = contracts.find((each) => each.id === id);
     if (!subscription || !Number(used) || Number(used) < Number(value) * NEARLY_USED) return [];

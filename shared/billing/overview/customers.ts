@@ -12,7 +12,7 @@ import { addWorth } from '../metering/ledger/worth.ts';
 import type { BillingPorts } from '../ports.ts';
 import { placeOf, subscriptionsIn } from '../subscriptions/listing.ts';
 import { readSubscriptionsByCustomer } from '../subscriptions/store.ts';
-import type { Subscription } from '../subscriptions/subscription.ts';
+import { type Subscription, takesUsage } from '../subscriptions/subscription.ts';
 import { viewOf } from '../subscriptions/view.ts';
 import { readCustomerTasks } from './customer-tasks.ts';
 import { type Figures, figuresOfTasks } from './figures.ts';
@@ -58,7 +58,7 @@ async function figuresOf(
   const [{ customer = null, accountId }] = held;
   const month = monthOf(asOf);
   const hours = { from: addMonths(month, -1), to: addMonths(month, 1) };
-  const recent = held.filter(({ lives }) => (lives.at(-1)?.closesAt ?? Infinity) > hours.from);
+  const recent = held.filter((each) => takesUsage(each, hours.from));
   const rows = (
     await pMap(recent, (each) => readRevenue(ports, each, pauses, hours), { concurrency: 1 })
   ).flat();

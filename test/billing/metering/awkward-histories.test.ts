@@ -3,8 +3,6 @@ import { acme } from '../../support/backend.ts';
 import { charged, DAY, selling, settle } from '../support.ts';
 import { withTenant } from './support.ts';
 
-const total = (backend) => backend.billed().reduce((sum, { quantity }) => sum + Number(quantity), 0);
-
 /** Ten seats are reported at 10:00 on 18 December. The settings change at 13:20. */
 async function seatsThatChange(before, after) {
   const { backend } = await withTenant({ dimensions: { seats: before } });
@@ -19,14 +17,14 @@ it('a level that stands is billed by the month once that is configured', async (
   const backend = await seatsThatChange({ aggregate: 'level' }, { aggregate: 'level', period: 'month' });
   await settle(backend, 5 * DAY);
   // The hours up to the one in which a seal finds the change, and then December once.
-  expect(total(backend)).toBe(4 * 10 + 10);
+  expect(charged(backend)).toBe(4 * 10 + 10);
 });
 
 it('a level that stands has a new free tier from the next period on', async () => {
   const monthly = { aggregate: 'level', period: 'month' };
   const backend = await seatsThatChange(monthly, { ...monthly, included: 3 });
   await settle(backend, 20 * DAY);
-  expect(total(backend)).toBe(10 + 7);
+  expect(charged(backend)).toBe(10 + 7);
 });
 
 it("a month's peak is not billed again as a level", async () => {
@@ -36,7 +34,7 @@ it("a month's peak is not billed again as a level", async () => {
   );
   await backend.usage({ dimension: 'seats', quantity: 12 });
   await settle(backend, 120);
-  expect(total(backend)).toBe(12);
+  expect(charged(backend)).toBe(12);
 });
 
 it('a release covers what was seen, and not a spike that comes late for the same hour', async () => {
@@ -49,13 +47,13 @@ it('a release covers what was seen, and not a spike that comes late for the same
   await backend.deliver();
   await use('straggler', 100);
   await settle(backend, 60);
-  expect([total(backend), await backend.holds()]).toEqual([250, []]);
+  expect([charged(backend), await backend.holds()]).toEqual([250, []]);
 
   await use('spike', 1_700_000_000);
   await settle(backend, 60);
   await backend.release(id);
   await settle(backend, 60);
-  expect([total(backend), await backend.holds()]).toMatchObject([250, [{ quantity: '1700000000' }]]);
+  expect([charged(backend), await backend.holds()]).toMatchObject([250, [{ quantity: '1700000000' }]]);
   const hour = { from: Date.parse('2026-12-18T10:00:00Z'), to: Date.parse('2026-12-18T11:00:00Z') };
   const { largest } = await backend.void({
     customer: 'tenant',
@@ -67,7 +65,7 @@ it('a release covers what was seen, and not a spike that comes late for the same
 
   await backend.release((await backend.holds())[0].id);
   await settle(backend, 60);
-  expect(total(backend)).toBe(1_700_000_250);
+  expect(charged(backend)).toBe(1_700_000_250);
 });
 
 it('usage is not voided once events that its bill rests on may have expired', async () => {
@@ -110,7 +108,7 @@ it('a buyer who cancels their renewal and their subscription at once still has a
   await backend.usage({ quantity: 8 });
   for (const { agreementId } of [booked, purchase]) marketplace.cancel(agreementId);
   await backend.advance(70);
-  expect(total(backend)).toBe(8);
+  expect(charged(backend)).toBe(8);
 });
 
 it('late usage under a smaller free tier draws on it in its own time', async () => {
@@ -121,7 +119,7 @@ it('late usage under a smaller free tier draws on it in its own time', async () 
   backend.reconfigure(acme({ dimensions: { storage_gb: { included: 10 } } }));
   await backend.usage({ quantity: 17, timestamp: '2026-12-18T10:10:00Z' });
   await settle(backend, 60);
-  expect(total(backend)).toBe(17 + 2 - 12);
+  expect(charged(backend)).toBe(17 + 2 - 12);
 });
 
 /** Four events at 10:10 to 10:40. The first and the third come under `before`, the others later under `after`. */
@@ -133,7 +131,7 @@ async function alternating(before, after, events) {
   backend.reconfigure(acme({ dimensions: { storage_gb: after } }));
   await backend.usage(dated[1], dated[3]);
   await settle(backend);
-  return total(backend);
+  return charged(backend);
 }
 
 it('events under two free tiers that alternate within an hour draw one by one', async () => {
