@@ -36,8 +36,10 @@ it("the guides' code for an app has the right types", async () => {
     files: [...files, fileWith('given.d.ts', GIVEN, folder)],
   };
   const path = fileWith('tsconfig.json', JSON.stringify(project), folder);
-  const { stdout } = await promisify(execFile)(join(ROOT, 'node_modules/.bin/tsc'), ['-p', path]).catch(
-    (error) => error,
-  );
-  expect(stdout).toBe('');
+  const { stdout, message } = await promisify(execFile)(join(ROOT, 'node_modules/.bin/tsc'), [
+    '-p',
+    path,
+  ]).catch((error) => error);
+  // Only a failure has a message. A compiler that is missing or crashes prints nothing.
+  expect({ stdout, message }).toEqual({ stdout: '', message: undefined });
 });

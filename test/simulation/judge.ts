@@ -123,7 +123,8 @@ export async function judgeBills(simulation) {
 
 /** A lost amendment that is dated early lets one dimension take what another would have had, so they count together. */
 function judgeFavour({ dimensions }, { customer }, bills) {
-  for (const sharing of Map.groupBy(Object.keys(dimensions), (key) => dimensions[key].overageOf).values()) {
+  const allowanceOf = (key) => dimensions[key].overageOf ?? dimensions[key];
+  for (const sharing of Map.groupBy(Object.keys(dimensions), allowanceOf).values()) {
     const [owed, most] = ['owed', 'most'].map((figure) =>
       sum(sharing.map((key) => bills[`${customer} ${key}`][figure])),
     );
