@@ -37,7 +37,7 @@ test('nothing is sent for the hours before the cut-over, not even zeros', async 
 test('a buyer who is neither registered nor adopted gets no zero records', async () => {
   const { shop } = existing({ reportIdleHours: true });
   await shop.advance(140);
-  expect((await shop.only()).status).toBe('active');
+  expect((await shop.subscription()).status).toBe('active');
   expect(shop.marketplace.bill().items).toEqual([]);
 });
 
@@ -50,7 +50,7 @@ test.each([
   await shop.advance(90, { skipSchedules: true });
   await take(changes);
   await shop.advance(20);
-  expect((await shop.only()).status).toBe('ended');
+  expect((await shop.subscription()).status).toBe('ended');
 });
 
 test('a buyer who left and came back before the adoption stays active', async () => {
@@ -60,7 +60,7 @@ test('a buyer who left and came back before the adoption stays active', async ()
   const { agreementId } = shop.buy({ notify: false });
   await take({ licenseArn: undefined });
   await shop.advance(20);
-  expect(await shop.only()).toMatchObject({ status: 'active', agreementId });
+  expect(await shop.subscription()).toMatchObject({ status: 'active', agreementId });
   expect(shop.told()).toEqual(['Registered', 'Activated']);
 });
 
@@ -83,7 +83,7 @@ test('the customer is fixed, and so is the cut-over once it has begun', async ()
   await take({ billFrom: '2026-12-18T11:00:00Z' });
   await shop.advance(60);
   await expect(take()).rejects.toMatchObject({ code: 'already_adopted' });
-  expect((await shop.only()).billFrom).toBe('2026-12-18T11:00:00Z');
+  expect((await shop.subscription()).billFrom).toBe('2026-12-18T11:00:00Z');
 });
 
 test('alreadyCovered can follow in the first hour, survives a repeat, and is then fixed', async () => {

@@ -144,7 +144,7 @@ test.each([{}, LEGACY])('no stale message or token revives an ended subscription
   await shop.register(token);
   await shop.advance(20);
 
-  expect((await shop.only()).status).toBe('ended');
+  expect((await shop.subscription()).status).toBe('ended');
   expect(before).toEqual(['Ending', 'Ended']);
   expect(shop.told()).toEqual([...before, 'Registered']);
 });

@@ -89,5 +89,9 @@ test.each([
   await shop.advance(10);
   await shop.register(shop.marketplace.renew(agreementId, { sameLicense: true }).token);
   await shop.advance(20);
-  expect(await shop.only()).toMatchObject({ id: subscriptionId, customer: 'tenant', status: 'active' });
+  expect(await shop.subscription()).toMatchObject({
+    id: subscriptionId,
+    customer: 'tenant',
+    status: 'active',
+  });
 });

@@ -15,7 +15,7 @@ test('entitlements of every type are served with their expiry, from all pages, u
     termDays: 1,
     entitlements: { call_pack: 1.5, sso: false, tier: 'gold', ...many },
   });
-  const { entitlements } = await shop.only();
+  const { entitlements } = await shop.subscription();
   const expiresAt = '2026-12-19T10:00:00Z';
   expect(entitlements).toHaveLength(33);
   expect(entitlements.slice(0, 3)).toEqual([
@@ -24,7 +24,7 @@ test('entitlements of every type are served with their expiry, from all pages, u
     { dimension: 'tier', value: 'gold', expiresAt },
   ]);
   await shop.advance(24 * 60, { skipSchedules: true });
-  expect(await shop.only()).toMatchObject({ status: 'ending', entitlements: [] });
+  expect(await shop.subscription()).toMatchObject({ status: 'ending', entitlements: [] });
 });
 
 test.each(KINDS)('an empty answer just after a purchase is asked again soon, %s', async (_, settings) => {
@@ -32,9 +32,9 @@ test.each(KINDS)('an empty answer just after a purchase is asked again soon, %s'
   shop.faults.set({ activationDelayMinutes: 12 });
   await shop.join('tenant', { entitlements: { call_pack: 5 } });
   await shop.advance(11);
-  expect((await shop.only()).entitlements).toEqual([]);
+  expect((await shop.subscription()).entitlements).toEqual([]);
   await shop.advance(15);
-  expect((await shop.only()).entitlements).toMatchObject([{ value: 5 }]);
+  expect((await shop.subscription()).entitlements).toMatchObject([{ value: 5 }]);
 });
 
 test.each(KINDS)(
@@ -45,9 +45,9 @@ test.each(KINDS)(
     await shop.advance(10);
     shop.marketplace.amend(agreementId, { entitlements: {} });
     await shop.advance(10);
-    expect((await shop.only()).entitlements).toHaveLength(1);
+    expect((await shop.subscription()).entitlements).toHaveLength(1);
     await shop.advance(20);
-    expect(await shop.only()).toMatchObject({ status: 'active', entitlements: [] });
+    expect(await shop.subscription()).toMatchObject({ status: 'active', entitlements: [] });
   },
 );
 
@@ -57,17 +57,17 @@ test("a buyer who returns without a contract does not get the old one's entitlem
   await shop.advance(70);
   shop.buy();
   await shop.deliver();
-  expect(await shop.only()).toMatchObject({ status: 'active', entitlements: [] });
+  expect(await shop.subscription()).toMatchObject({ status: 'active', entitlements: [] });
 });
 
 test('an outage of the Entitlement API delays only the entitlements', async () => {
   const shop = new Shop(CONTRACT);
   shop.faults.set({ throttle: true });
   await shop.join('tenant', { entitlements: { call_pack: 5 } });
-  expect(await shop.only()).toMatchObject({ status: 'active', entitlements: [] });
+  expect(await shop.subscription()).toMatchObject({ status: 'active', entitlements: [] });
   shop.faults.set({ throttle: false });
   await shop.advance(10);
-  expect((await shop.only()).entitlements).toMatchObject([{ value: 5 }]);
+  expect((await shop.subscription()).entitlements).toMatchObject([{ value: 5 }]);
 });
 
 test('all callers together keep to 20 calls a second, and the first calls do not wait', async () => {

@@ -41,7 +41,7 @@ test('a forged trial field changes neither the confirmed subscription nor the bi
   await shop.register(token, true);
   await shop.usage({ customer: accountId, quantity: 5 });
   await shop.advance(80);
-  expect((await shop.only()).freeTrial).toBe(false);
+  expect((await shop.subscription()).freeTrial).toBe(false);
   expect(shop.billed()).toMatchObject([{ quantity: '5', charged: true }]);
   expect(shop.told()).toEqual(['Registered', 'Activated']);
 });
@@ -52,10 +52,10 @@ test('an advisory outlasts a renewal, until AWS resolves it', async () => {
   shop.marketplace.advisory(agreementId);
   shop.marketplace.renew(agreementId, { sameLicense: true });
   await shop.advance(1);
-  expect((await shop.only()).advisory).toBe(true);
+  expect((await shop.subscription()).advisory).toBe(true);
   shop.marketplace.advisory(agreementId, { resolved: true });
   await shop.deliver();
-  expect((await shop.only()).advisory).toBe(false);
+  expect((await shop.subscription()).advisory).toBe(false);
 });
 
 describe('SNS alone', () => {
@@ -68,16 +68,16 @@ describe('SNS alone', () => {
     expect(await shop.subscriptions()).toEqual([]);
     await shop.register(first.token);
     await shop.advance(10);
-    expect(await shop.only()).toMatchObject({ status: 'active', freeTrial: true });
+    expect(await shop.subscription()).toMatchObject({ status: 'active', freeTrial: true });
 
     shop.marketplace.cancel(first.agreementId);
     await shop.deliverOnly(isSns);
     await shop.advance(20);
-    expect((await shop.only()).status).toBe('ending');
+    expect((await shop.subscription()).status).toBe('ending');
     shop.buy();
     await shop.deliverOnly(isSns);
     await shop.advance(60);
-    expect(await shop.only()).toMatchObject({ status: 'active', freeTrial: false, closesAt: null });
+    expect(await shop.subscription()).toMatchObject({ status: 'active', freeTrial: false, closesAt: null });
   });
 
   test('a failed subscription can be tried again, and a failure ends none that went through', async () => {
@@ -89,7 +89,7 @@ describe('SNS alone', () => {
       const message = { action, 'customer-identifier': customerIdentifier, 'product-code': 'code-acme' };
       shop.world.publish('topic', JSON.stringify(message));
       await shop.advance(1);
-      statuses.push((await shop.only()).status);
+      statuses.push((await shop.subscription()).status);
     }
     expect(statuses).toEqual(['failed', 'active', 'active']);
     expect(shop.told()).toEqual(['Registered', 'Failed', 'Activated']);
@@ -102,10 +102,10 @@ describe('SNS alone', () => {
     await shop.deliverOnly(isOfEntitlements);
     await shop.register(token);
     await shop.advance(30);
-    expect((await shop.only()).status).toBe('active');
+    expect((await shop.subscription()).status).toBe('active');
     shop.marketplace.cancel(agreementId);
     await shop.deliverOnly(isOfEntitlements);
-    expect((await shop.only()).status).toBe('ending');
+    expect((await shop.subscription()).status).toBe('ending');
   });
 });
 

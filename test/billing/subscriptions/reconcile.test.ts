@@ -10,9 +10,9 @@ test.each([{}, { identity: 'account' }, LEGACY])(
   async (settings) => {
     const shop = new Shop(settings);
     const first = await shop.join('tenant', LOST);
-    expect((await shop.only()).status).toBe('pending');
+    expect((await shop.subscription()).status).toBe('pending');
     await shop.advance(20);
-    expect((await shop.only()).status).toBe('active');
+    expect((await shop.subscription()).status).toBe('active');
 
     const kept = shop.marketplace.renew(first.agreementId, { ...LOST, sameLicense: true });
     await shop.advance(20);
@@ -40,11 +40,14 @@ test.each(['Created', 'Updated', 'Ended', 'Deprovisioned'])('repairs a lost %s',
   const { agreementId } = shop.buy({ termDays: 30 });
   await shop.deliverOnly(arrives);
   await shop.advance(20);
-  expect(await shop.only()).toMatchObject({ status: 'active', agreementEndsAt: '2027-01-17T10:00:00Z' });
+  expect(await shop.subscription()).toMatchObject({
+    status: 'active',
+    agreementEndsAt: '2027-01-17T10:00:00Z',
+  });
   shop.marketplace.cancel(agreementId);
   await shop.deliverOnly(arrives);
   await shop.advance(70);
-  expect(await shop.only()).toMatchObject({ status: 'ended', closesAt: '2026-12-18T11:20:00Z' });
+  expect(await shop.subscription()).toMatchObject({ status: 'ended', closesAt: '2026-12-18T11:20:00Z' });
   expect(shop.told()).toEqual(['Activated', 'Ending', 'Ended']);
 });
 
@@ -53,10 +56,10 @@ test("finds a trial, and its conversion, in the agreement's terms", async () => 
   shop.faults.set({ lostEvents: true });
   await shop.join('tenant', { trialDays: 1 });
   await shop.advance(20);
-  expect((await shop.only()).freeTrial).toBe(true);
+  expect((await shop.subscription()).freeTrial).toBe(true);
   await shop.advance(24 * 60, { skipSchedules: true });
   await shop.advance(5);
-  expect((await shop.only()).freeTrial).toBe(false);
+  expect((await shop.subscription()).freeTrial).toBe(false);
   expect(shop.told()).toEqual(['Registered', 'Activated', 'Trial Converted']);
 });
 
@@ -66,14 +69,14 @@ test('finds a lost change of entitlements within about an hour', async () => {
   await shop.advance(120);
   shop.marketplace.amend(agreementId, { ...LOST, entitlements: { call_pack: 9 } });
   await shop.advance(65);
-  expect((await shop.only()).entitlements).toMatchObject([{ value: 9 }]);
+  expect((await shop.subscription()).entitlements).toMatchObject([{ value: 9 }]);
 });
 
 test('flags a dimension that the agreement does not price, once', async () => {
   const shop = new Shop();
   await shop.join('tenant', { pricedDimensions: ['requests', 'seats'] });
   await shop.advance(60);
-  expect((await shop.only()).unpricedDimensions).toEqual(['storage_gb']);
+  expect((await shop.subscription()).unpricedDimensions).toEqual(['storage_gb']);
   expect(shop.told()).toEqual(['Registered', 'Activated', 'Dimension Unpriced']);
 });
 

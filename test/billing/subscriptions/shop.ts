@@ -18,7 +18,7 @@ export class Shop extends Backend {
     return this.onboard(customer, { accountId: BUYER, ...order });
   }
 
-  async only() {
+  async subscription() {
     const [subscription, ...others] = await this.subscriptions();
     if (others.length > 0) throw new Error('There are several subscriptions.');
     return subscription;
