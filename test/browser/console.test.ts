@@ -131,7 +131,7 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await plot.hover({ position });
       await shows(page.locator('.tip'), 'Up to day 9 December ~$100.40 November ~$940.00');
       await plot.click({ position });
-      await shows(page.getByRole('main'), /^December 2026 Bills for 9 Dec 2026 .* Total ~\$100\.40 ~€4\.00/);
+      await shows(page.getByRole('main'), /^December 2026 Bills for 9 Dec 2026 .* Total ~€4\.00 ~\$100\.40/);
       await accessible('console-bills');
     });
 

@@ -23,7 +23,7 @@ describe("the console's figures", () => {
       [null, null],
     ].map(([amount, currency]) => ({ kind: 'usage', amount, currency }));
     expect(worthText(revenueOf(rows))).toBe(
-      '~$9,007,199,254,740,993.30 and ~€0.00000001 and ~¥1,200 and an unknown amount',
+      '~€0.00000001 and ~¥1,200 and ~$9,007,199,254,740,993.30 and an unknown amount',
     );
     expect(numberText('12345678901234567890.000001')).toBe('12,345,678,901,234,567,890.000001');
   });

@@ -68,7 +68,7 @@ describe('a small seller', () => {
     expect({ unknownPrices, updating }).toEqual({ unknownPrices: 1, updating: false });
     expect(customers).toMatchObject({ total: 4, active: 4, freeTrial: 1 });
     expect(customers.top).toMatchObject([
-      { customer: 'tenant', thisMonth: [money('0.5'), money('70', 'EUR')], lastMonth: [money('2.5')] },
+      { customer: 'tenant', thisMonth: [money('70', 'EUR'), money('0.5')], lastMonth: [money('2.5')] },
       { customer: 'euro', thisMonth: [], lastMonth: [] },
       { customer: 'resold', accountId: resold.accountId, thisMonth: [money(null, null)] },
       { customer: 'trial', freeTrial: true, thisMonth: [] },

@@ -36,9 +36,11 @@ export function priced(
     : { units, price: amountOf(price), currency };
 }
 
-/** One entry for each currency, and one without an amount if any price is unknown. */
+/** One entry for each currency, in the order of their codes, then one without an amount if any price is unknown. */
 export function worthOf(parts: readonly Priced[]): Money[] {
-  return [...groupBy(parts, ({ currency }) => currency)].flatMap(([currency, some]) => {
+  const byCurrency = groupBy(parts, ({ currency }) => currency);
+  return [...byCurrency.keys()].sort().flatMap((currency) => {
+    const some = byCurrency.get(currency) ?? [];
     const amount = total(some.map(({ units, price }) => units.mul(price ?? 0)));
     if (isZero(amount) && isZero(total(some.map(({ units }) => units)))) return [];
     return {
