@@ -6,13 +6,14 @@ import {
 } from '@aws-sdk/client-marketplace-agreement';
 import { withTimeout } from '../../base/aws-client-options.ts';
 import { createPacer } from '../../base/pacing.ts';
+import { allPages } from '../../base/pages.ts';
 import type { Clock } from '../../base/ports.ts';
 import { HOUR } from '../../base/time.ts';
 import { type Refund, referenceOf } from './refund.ts';
 
 const CREATES_PER_SECOND = 2;
 const READS_PER_SECOND = 5;
-const MAX_PAGES = 100;
+const PAGE_LIMIT = { name: 'ListBillingAdjustmentRequests', maxPages: 100 };
 /** After these, the same request may go through later. */
 const PASSING = ['ThrottlingException', 'ExpiredTokenException', 'InvalidSignatureException'];
 
@@ -78,18 +79,16 @@ export function adjustmentApi(client: Pick<MarketplaceAgreementClient, 'send'>, 
     async find(refund) {
       // The list shows neither token nor description, so each candidate is read.
       const query = { agreementId: refund.agreementId, createdAfter: new Date(refund.requested.at - HOUR) };
-      let nextToken: string | undefined;
-      for (let count = 0; count < MAX_PAGES; count++) {
+      const candidates = allPages(async (nextToken) => {
         await paceRead();
         const page = await client.send(new ListBillingAdjustmentRequestsCommand({ ...query, nextToken }));
-        for (const { originalInvoiceId, billingAdjustmentRequestId: id } of page.items ?? []) {
-          if (originalInvoiceId !== refund.invoiceId) continue;
-          if ((await read(refund, id)).description?.includes(refund.token)) return id;
-        }
-        nextToken = page.nextToken;
-        if (!nextToken) return undefined;
+        return { items: page.items ?? [], token: page.nextToken };
+      }, PAGE_LIMIT);
+      for await (const { originalInvoiceId, billingAdjustmentRequestId: id } of candidates) {
+        if (originalInvoiceId !== refund.invoiceId) continue;
+        if ((await read(refund, id)).description?.includes(refund.token)) return id;
       }
-      throw new Error(`ListBillingAdjustmentRequests did not end within ${MAX_PAGES} pages.`);
+      return undefined;
     },
   };
 }

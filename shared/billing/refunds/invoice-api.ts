@@ -4,12 +4,14 @@ import {
   type MarketplaceAgreementClient,
 } from '@aws-sdk/client-marketplace-agreement';
 import type { InvoiceView } from '../../api/refunds.ts';
+import { collect } from '../../base/collections.ts';
 import { createPacer } from '../../base/pacing.ts';
+import { allPages, type Page } from '../../base/pages.ts';
 import type { Clock } from '../../base/ports.ts';
 import { isoTime } from '../../base/time.ts';
 
 const CALLS_PER_SECOND = 5;
-const MAX_PAGES = 100;
+const PAGE_LIMIT = { name: 'ListAgreementInvoiceLineItems', maxPages: 100 };
 
 export type Invoice = Omit<InvoiceView, 'subscription'>;
 
@@ -18,24 +20,17 @@ export type InvoiceReader = (agreementId: string) => Promise<Invoice[]>;
 
 export function invoiceReader(client: Pick<MarketplaceAgreementClient, 'send'>, clock: Clock): InvoiceReader {
   const pace = createPacer(clock, CALLS_PER_SECOND);
-  return async (agreementId) => {
-    const invoices: Invoice[] = [];
-    let nextToken: string | undefined;
-    for (let count = 0; count < MAX_PAGES; count++) {
-      await pace();
-      const page = await client
-        .send(new ListAgreementInvoiceLineItemsCommand({ agreementId, groupBy: 'INVOICE_ID', nextToken }))
-        .catch((error: Error) =>
-          error.name === 'ResourceNotFoundException' ? undefined : Promise.reject(error),
-        );
-      invoices.push(
-        ...(page?.agreementInvoiceLineItemGroupSummaries ?? []).map((it) => invoiceOf(agreementId, it)),
+  const readPage = async (agreementId: string, nextToken?: string): Promise<Page<Invoice>> => {
+    await pace();
+    const page = await client
+      .send(new ListAgreementInvoiceLineItemsCommand({ agreementId, groupBy: 'INVOICE_ID', nextToken }))
+      .catch((error: Error) =>
+        error.name === 'ResourceNotFoundException' ? undefined : Promise.reject(error),
       );
-      nextToken = page?.nextToken;
-      if (!nextToken) return invoices;
-    }
-    throw new Error(`ListAgreementInvoiceLineItems did not end within ${MAX_PAGES} pages.`);
+    const summaries = page?.agreementInvoiceLineItemGroupSummaries ?? [];
+    return { items: summaries.map((it) => invoiceOf(agreementId, it)), token: page?.nextToken };
   };
+  return (agreementId) => collect(allPages((token) => readPage(agreementId, token), PAGE_LIMIT));
 }
 
 function invoiceOf(agreementId: string, summary: AgreementInvoiceLineItemGroupSummary): Invoice {

@@ -5,13 +5,15 @@ import {
   MarketplaceEntitlementServiceClient,
 } from '@aws-sdk/client-marketplace-entitlement-service';
 import { withTimeout } from '../../base/aws-client-options.ts';
+import { collect } from '../../base/collections.ts';
 import { createPacer, type Pacer } from '../../base/pacing.ts';
+import { allPages } from '../../base/pages.ts';
 import type { Clock } from '../../base/ports.ts';
 import type { Entitlement } from './account.ts';
 import type { GetEntitlements } from './entitlements.ts';
 import type { Identity } from './identity.ts';
 
-const MAX_PAGES = 100;
+const PAGE_LIMIT = { name: 'GetEntitlements', maxPages: 100 };
 /** AWS's 20 calls a second, shared by one reconciliation and two instances of the lifecycle function. */
 const CALLS_PER_SECOND = { reconcile: 10, lifecycle: 5 };
 
@@ -31,18 +33,14 @@ export function entitlementReader(
   pace: Pacer,
 ): GetEntitlements {
   return async (ProductCode, buyer) => {
-    const entitlements: Entitlement[] = [];
-    let NextToken: string | undefined;
-    for (let page = 0; page < MAX_PAGES; page++) {
+    const entitlements = allPages(async (NextToken) => {
       await pace();
       const answer = await client.send(
         new GetEntitlementsCommand({ ProductCode, Filter: filterOf(buyer), NextToken }),
       );
-      entitlements.push(...(answer.Entitlements ?? []).flatMap(entitlementOf));
-      NextToken = answer.NextToken;
-      if (!NextToken) return entitlements;
-    }
-    throw new Error(`GetEntitlements did not end within ${MAX_PAGES} pages.`);
+      return { items: (answer.Entitlements ?? []).flatMap(entitlementOf), token: answer.NextToken };
+    }, PAGE_LIMIT);
+    return collect(entitlements);
   };
 }
 
