@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { collect } from '../../../shared/base/collections.ts';
+import { allPages } from '../../../shared/base/pages.ts';
 import { listRecords } from '../../../shared/billing/metering/explain/records.ts';
 import { reassign, stateEntitlements } from '../../../shared/billing/subscriptions/corrections.ts';
 import { listHistory } from '../../../shared/billing/subscriptions/customer-history.ts';
@@ -6,15 +8,12 @@ import { BUYER, byTeam, DAY, selling, settle, skip } from '../support.ts';
 
 const DECEMBER = { customer: 'tenant', from: Date.parse('2026-12-01'), to: Date.parse('2027-01-01') };
 
-async function pagesOf(backend, list, query) {
-  const items = [];
-  let cursor: string | undefined;
-  do {
+function pagesOf(backend, list, query) {
+  const readPage = async (cursor) => {
     const page = await backend.run((ports) => list(ports, { limit: 2, cursor, ...query }));
-    items.push(...page.items);
-    cursor = page.cursor;
-  } while (cursor);
-  return items;
+    return { items: page.items, token: page.cursor };
+  };
+  return collect(allPages(readPage));
 }
 
 describe('the history', () => {
