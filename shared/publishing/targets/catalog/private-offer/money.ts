@@ -1,3 +1,5 @@
+import { placesOf } from '../../../../api/views.ts';
+import { grouped } from '../../../../base/figures.ts';
 import { amountOf } from '../listing/rates.ts';
 
 /** An exact amount in hundred-millionths, the finest that AWS takes. Floating point would lose cents. */
@@ -19,18 +21,13 @@ export function amountText(money: Money): string {
 /** For people, such as `12,000.00 USD`. It never rounds. */
 export function moneyText(money: Money, currency: string): string {
   const [whole = '', fraction = ''] = amountText(money).split('.');
-  const decimals = fraction.padEnd(decimalsOf(currency), '0');
-  return `${BigInt(whole).toLocaleString('en-US')}${decimals && `.${decimals}`} ${currency}`;
-}
-
-/** Those of an invoice. */
-function decimalsOf(currency: string): number {
-  return currency === 'JPY' ? 0 : 2;
+  const decimals = fraction.padEnd(placesOf(currency), '0');
+  return `${grouped(whole)}${decimals && `.${decimals}`} ${currency}`;
 }
 
 /** Rounded as an invoice is. */
 export function invoiced(money: Money, currency: string): Money {
-  return scaled(money, 1n, 1n, decimalsOf(currency));
+  return scaled(money, 1n, 1n, placesOf(currency));
 }
 
 /** `money × numerator / denominator`, rounded once, with a half going up. */
