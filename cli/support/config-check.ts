@@ -1,8 +1,8 @@
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { type DocumentFile, readDocumentFile } from '../../shared/base/input/document-file.ts';
-import { readConfigFile } from '../../shared/runtime/config/file.ts';
-import { type Config, ConfigError } from '../../shared/runtime/config/schema.ts';
+import { readConfigDocument } from '../../shared/runtime/config/file.ts';
+import { type Config, ConfigError, parseConfig } from '../../shared/runtime/config/schema.ts';
 import type { FileProblem } from '../publishing/documents.ts';
 
 /** Such as stallkeeper.config.json and staging.config.yaml. */
@@ -19,19 +19,20 @@ export async function isConfiguration(file: string): Promise<boolean> {
 
 /** Gives each fault at its line. */
 export async function checkConfig(file: string): Promise<{ config?: Config; problems: FileProblem[] }> {
-  const config = await readConfigFile(file).catch((error: unknown) =>
-    error instanceof ConfigError ? error : Promise.reject(error),
-  );
-  const read = await readIfPossible(file);
+  let read: DocumentFile | undefined;
   const problem = (severity: FileProblem['severity'], message: string): FileProblem => {
     const path = PATH.exec(message)?.[0].match(/[^.[\]]+/g);
     return { file, line: path ? read?.lineOf(path) : undefined, severity, path: '', message };
   };
-  if (config instanceof ConfigError) {
-    const problems = config.problems.map((message) => problem('error', message));
+  try {
+    read = await readConfigDocument(file);
+    const config = parseConfig(read.document, file);
+    return { config, problems: sandboxOnly(config).map((message) => problem('warning', message)) };
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    const problems = error.problems.map((message) => problem('error', message));
     return { problems: problems.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)) };
   }
-  return { config, problems: sandboxOnly(config).map((message) => problem('warning', message)) };
 }
 
 function sandboxOnly({ notifications }: Config): string[] {

@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import {
+  type DocumentFile,
   type Expectation,
   type FileFault,
   readDocumentFile,
@@ -35,13 +36,17 @@ const HINTS: readonly [RegExp, string][] = [
 ];
 
 export async function readConfigFile(path: string): Promise<Config> {
-  const { document } = await readDocumentFile(path, CONFIGURATION).catch(async (error: unknown) => {
+  return parseConfig((await readConfigDocument(path)).document, path);
+}
+
+/** The settings as they are written, not yet checked, and the line of each. */
+export function readConfigDocument(path: string): Promise<DocumentFile> {
+  return readDocumentFile(path, CONFIGURATION).catch(async (error: unknown) => {
     if (!(error instanceof UnreadableDocument)) throw error;
     const { text } = await readFile(path).then(wholeText, () => ({ text: '' }));
     const hints = HINTS.filter(([sign]) => sign.test(text)).map(([, hint]) => hint);
     throw new ConfigError(path, [...error.faults.map(withLine), ...hints]);
   });
-  return parseConfig(document, path);
 }
 
 /** The line goes after the cause, before the mend. */
