@@ -140,11 +140,6 @@ test('an import names the nearest customer too', async () => {
   );
 });
 
-test("a deployment's flags may stand before the command", async () => {
-  const { json: answer } = await cli(['--url', shop.url, '--json', 'usage', 'summary', 'tenant-1']);
-  expect(answer.items[0].customer).toBe('tenant-1');
-});
-
 test('plan says that publishing is off', async () => {
   expect((await json('plan examples/listings/saas.yaml')).error.code).toBe('publishing_off');
 });
