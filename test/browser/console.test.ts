@@ -17,7 +17,7 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
     seller = await openSeller();
     served = await serveConsole({ url: seller.sandbox.url, port: 0 });
     browser = await openBrowser();
-  }, 300_000);
+  });
   afterEach(async () => {
     await Promise.all(browser.context.pages().map((each) => each.close()));
     expect(browser.problems.splice(0)).toEqual([]);
@@ -38,10 +38,10 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
   const dialog = () => page.getByRole('dialog');
   const press = (name, within = page) => within.getByRole('button', { name, exact: true }).click();
   const textOf = async (locator) => (await locator.innerText()).replace(/\s+/g, ' ').trim();
-  const shows = (locator, text) => expect.poll(() => textOf(locator), { timeout: 30_000 }).toMatch(text);
+  const shows = (locator, text) => expect.poll(() => textOf(locator)).toMatch(text);
 
   async function accessible(name) {
-    await expect.poll(() => page.locator('[aria-busy]').count(), { timeout: 30_000 }).toBe(0);
+    await expect.poll(() => page.locator('[aria-busy]').count()).toBe(0);
     await expectAccessible(page, name);
   }
   async function confirm(verb, note, outcome) {
@@ -80,6 +80,8 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await accessible('console-overview');
 
       await link('EUR').click();
+      // Its address holds the currency only once the page has followed the first link.
+      await card('Estimated revenue in EUR').waitFor();
       await link('By day').click();
       await page.reload();
       await shows(card('Estimated revenue in EUR'), 'December so far ~€4.00');
@@ -126,11 +128,16 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
     it('opens a day of the chart to the bills of that day', async () => {
       await visit();
       const plot = page.locator('.u-over');
-      await plot.waitFor();
-      const position = { x: ((await plot.boundingBox()).width * 8.6) / 31.2, y: 20 };
-      await plot.hover({ position });
-      await shows(page.locator('.tip'), 'Up to day 9 December ~$100.40 November ~$940.00');
-      await plot.click({ position });
+      const ninthDay = async () => ({
+        position: { x: ((await plot.boundingBox()).width * 8.6) / 31.2, y: 20 },
+      });
+      // The chart takes its size a moment after it appears.
+      async function tipOfNinthDay() {
+        await plot.hover(await ninthDay());
+        return (await page.locator('.tip').allInnerTexts()).join().replace(/\s+/g, ' ');
+      }
+      await expect.poll(tipOfNinthDay).toBe('Up to day 9 December ~$100.40 November ~$940.00');
+      await plot.click(await ninthDay());
       await shows(page.getByRole('main'), /^December 2026 Bills for 9 Dec 2026 .* Total ~€4\.00 ~\$100\.40/);
       await accessible('console-bills');
     });
@@ -175,7 +182,10 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
 
     it("keeps users' text as text, on the page and in its CSV file", async () => {
       await visit('#/customers');
-      await link(HOSTILE).waitFor();
+      await shows(
+        card('Subscriptions'),
+        / busy .* doubtful .* globex .* initech .* overpaid .* spiky .* umbrella /,
+      );
       await accessible('console-customers');
       const { name, text } = await download('CSV of the subscriptions');
       expect(name).toBe('subscriptions.csv');
@@ -212,6 +222,7 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await shows(dialog(), 'Write a note first.');
       await accessible('console-release');
       await page.keyboard.press('Escape');
+      await page.locator('dialog').waitFor({ state: 'detached' });
       expect(await textOf(page.locator(':focus'))).toBe('Release the held usage of busy');
       expect(await billed('busy')).toBeUndefined();
 
@@ -271,7 +282,7 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await confirm('Pause billing', 'They dispute it.', 'Billing is paused for globex.');
       expect(await pauses()).toMatchObject([{ customer: 'globex', paused: { note: 'They dispute it.' } }]);
       await shows(card('History'), 'Billing was paused.');
-      expect(await page.getByRole('button', { name: 'Pause billing' }).count()).toBe(0);
+      await page.getByRole('button', { name: 'Pause billing' }).waitFor({ state: 'detached' });
       await press('Resume billing for globex');
       await confirm('Resume billing', 'Settled.', 'Billing goes on for globex.');
 

@@ -72,6 +72,7 @@ describe.skipIf(!CHROMIUM)('in Chromium', () => {
         row.split('\t'),
       );
 
+    await page.getByRole('status').filter({ hasText: 'Start by buying the product.' }).waitFor();
     await page.getByText('Nobody has subscribed yet.').waitFor();
     await expectAccessible(page, 'sandbox-empty');
     await page.locator('#product').selectOption({ label: 'form' });

@@ -61,6 +61,10 @@ export async function expectAccessible(page, name) {
   for (const { colorScheme, width } of LOOKS) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ width, height: 720 });
+    // A chart takes its new size in one frame, and is drawn by the next.
+    await page.evaluate(
+      () => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))),
+    );
     const { violations, overflow } = await page.evaluate(async () => ({
       violations: (await window.axe.run({ preload: false })).violations,
       overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,

@@ -1,6 +1,6 @@
 import { Search, Store } from 'lucide-preact';
 import type { VNode } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { go, href, type PageName } from './address.ts';
 import { DEPLOYMENT } from './host.ts';
 
@@ -47,7 +47,8 @@ export function TopBar({ page, searched, onSkip }: Props): VNode {
 function SearchBox({ searched }: { searched: string }): VNode {
   const [text, setText] = useState(searched);
   const input = useRef<HTMLInputElement>(null);
-  useEffect(() => {
+  // Each search makes the box anew, and a plain effect would miss a key that is pressed before the next frame.
+  useLayoutEffect(() => {
     const focusOnSlash = (event: KeyboardEvent): void => {
       const isTyping =
         event.target instanceof Element && event.target.closest('input, textarea, select, dialog');
