@@ -5,6 +5,12 @@ import { csvOf, rowsByCurrency } from '../../shared/console/data/csv.ts';
 import { estimate, partIn, revenueOf, signed, unitPriceOf } from '../../shared/console/data/figures.ts';
 import { numberText, rounded, worthText } from '../../shared/console/data/format.ts';
 import { offerDocument } from '../../shared/console/data/offer.ts';
+import {
+  eventsInOrder,
+  holdsInOrder,
+  recordsInOrder,
+  subscriptionsInOrder,
+} from '../../shared/console/data/order.ts';
 import { compareMonths, overviewQueries } from '../../shared/console/data/overview.ts';
 import { isPeriod, rangeOf, shifted } from '../../shared/console/data/periods.ts';
 import { amountFault, proposedAmount, proposedInvoice } from '../../shared/console/data/refund.ts';
@@ -90,6 +96,15 @@ describe("the console's figures", () => {
     expect(series.at(-1)).toMatchObject({ label: 'Untagged and others', values: ['2', '7'] });
   });
 
+  it('show the same values of a tag, in whichever order equal ones come', () => {
+    const tags = [...'fcaebd'].map((value) => ({ key: 'team', value, quantity: '1' }));
+    const series = usageByTag([{ start: '2026-12-01T00:00:00Z', billed: '6', tags }], ['2026-12-01'], 'team');
+    expect(series.map(({ label }) => label.replace('team: ', ''))).toEqual([
+      ...'abcde',
+      'Untagged and others',
+    ]);
+  });
+
   it('are rounded to the cent for headlines, but never to nothing', () => {
     expect([rounded('13326.0975', 'USD'), rounded('0.5', 'JPY'), rounded('0.004', 'USD')]).toEqual([
       '13326.1',
@@ -162,6 +177,45 @@ it("keeps users' text as text in a CSV file, and gives each currency a row", () 
     [...row, 'unknown', 'unknown', '0'],
     [...row, 'EUR', '0', '2'],
   ]);
+});
+
+it('orders rows of the same time by what they show, and not as they came', () => {
+  const [early, late] = ['2026-12-01T10:00:00Z', '2026-12-01T10:00:00.500Z'];
+  for (const [inOrder, rows] of [
+    [
+      subscriptionsInOrder,
+      [
+        { createdAt: early, customer: 'b', product: 'x' },
+        { createdAt: early, customer: 'b', product: 'y' },
+        { createdAt: late, customer: 'a' },
+      ],
+    ],
+    [
+      holdsInOrder,
+      [
+        { paused: {}, since: late },
+        { hour: early, dimension: 'a' },
+        { hour: early, dimension: 'b' },
+      ],
+    ],
+    [
+      recordsInOrder,
+      [
+        { hour: late, dimension: 'b' },
+        { hour: early, dimension: 'a' },
+        { hour: early, dimension: 'b' },
+      ],
+    ],
+    [
+      eventsInOrder,
+      [
+        { timestamp: early, id: 'b' },
+        { timestamp: early, id: 'c' },
+        { timestamp: late, id: 'a' },
+      ],
+    ],
+  ])
+    expect(inOrder(rows.toReversed()), inOrder.name).toEqual(rows);
 });
 
 it('reads months and days in UTC', () => {

@@ -10,7 +10,7 @@ import { LEDGERS_AT_ONCE } from '../metering/explain/summary.ts';
 import { type Pause, readPauses } from '../metering/ledger/pauses.ts';
 import { addWorth } from '../metering/ledger/worth.ts';
 import type { BillingPorts } from '../ports.ts';
-import { placeOf, subscriptionsIn } from '../subscriptions/listing.ts';
+import { subscriptionsIn } from '../subscriptions/listing.ts';
 import { readSubscriptionsByCustomer } from '../subscriptions/store.ts';
 import { type Subscription, takesUsage } from '../subscriptions/subscription.ts';
 import { viewOf } from '../subscriptions/view.ts';
@@ -37,9 +37,7 @@ export async function surveyCustomers(ports: BillingPorts, asOf: number, after?:
   const names = distinct(page.map(({ subscription }) => buyerOf(subscription)));
   const [byName, pauses] = await Promise.all([readSubscriptionsByCustomer(table, names), readPauses(table)]);
   const customers = [...byName]
-    .map(([name, found]) =>
-      found.filter((each) => buyerOf(each) === name).sort((a, b) => compare(placeOf(a), placeOf(b))),
-    )
+    .map(([name, found]) => found.filter((each) => buyerOf(each) === name).sort(byAge))
     .filter((held): held is Held => page.some(({ subscription }) => subscription.id === held[0]?.id));
   return {
     figures: await pMap(customers, (held) => figuresOf(ports, held, pauses, asOf), {
@@ -47,6 +45,12 @@ export async function surveyCustomers(ports: BillingPorts, asOf: number, after?:
     }),
     next: page[SUBSCRIPTIONS_A_PAGE - 1]?.place,
   };
+}
+
+function byAge(a: Subscription, b: Subscription): number {
+  const nameOf = ({ accountId, productCode, id }: Subscription): string =>
+    `${accountId} ${productCode} ${id}`;
+  return a.createdAt - b.createdAt || compare(nameOf(a), nameOf(b));
 }
 
 async function figuresOf(

@@ -51,11 +51,10 @@ export function combined(all: readonly Figures[]): Figures {
     tasks: [...tasks.values()].flatMap((some) => some.slice(0, TASKS_OF_A_KIND)).sort(byWorth),
     taskTotals: TASK_KINDS.filter((kind) => totals.has(kind)).map((kind) => {
       const own = totals.get(kind) ?? [];
-      const worth = addWorth(own.flatMap((each) => each.worth));
       return {
         kind,
         count: own.reduce((sum, each) => sum + each.count, 0),
-        worth: worth.sort((a, b) => compare(a.currency ?? '~', b.currency ?? '~')),
+        worth: addWorth(own.flatMap((each) => each.worth)),
       };
     }),
   };
@@ -80,7 +79,9 @@ function addedByDay(days: readonly RevenueDay[]): RevenueDay[] {
 }
 
 function byWorth(a: Task, b: Task): number {
-  const nameOf = ({ kind, id, dimension }: Task): string => `${kind} ${id} ${dimension}`;
+  // An id is random, so it decides only between tasks that read the same.
+  const nameOf = ({ kind, customer, accountId, at, dimension, product, id }: Task): string =>
+    [kind, customer, accountId, at, dimension, product, id].join(' ');
   return faceValueOf(b.worth) - faceValueOf(a.worth) || compare(nameOf(a), nameOf(b));
 }
 

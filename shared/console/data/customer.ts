@@ -6,6 +6,7 @@ import type { SummaryView } from '../../api/records.ts';
 import type { InvoiceList, RefundView } from '../../api/refunds.ts';
 import type { SubscriptionView } from '../../api/subscriptions.ts';
 import { type Api, LARGEST_PAGE, type PagedQuery, paged, type Query, single, whole } from './api.ts';
+import { subscriptionsInOrder } from './order.ts';
 import { type Period, rangeOf } from './periods.ts';
 
 export interface CustomerQueries {
@@ -32,7 +33,7 @@ export function customerListQuery(api: Api, status?: string): PagedQuery<Subscri
 export function customerQueries(api: Api, customer: string, month: Period): CustomerQueries {
   const scope = { customer, ...rangeOf(month) };
   return {
-    subscriptions: whole(api, 'listSubscriptions', { customer }),
+    subscriptions: whole(api, 'listSubscriptions', { customer }, subscriptionsInOrder),
     holds: whole(api, 'listHolds', { customer }),
     access: single(api, 'checkAccess', { query: { customer } }),
     history: paged(api, 'listHistory', { query: { customer, limit: HISTORY_ON_A_PAGE } }),

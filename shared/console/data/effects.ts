@@ -12,6 +12,7 @@ import { type Api, ask, type Query, whole } from './api.ts';
 import { invoiceQueries } from './customer.ts';
 import { added, addedWorth, estimate, revenueOf } from './figures.ts';
 import { counted } from './format.ts';
+import { sortedBy } from './order.ts';
 import { dayOf, monthOf, rangeOf, shifted } from './periods.ts';
 
 export type VoidSelection =
@@ -37,7 +38,8 @@ type Figure = 'covered' | 'billed' | 'pending' | 'credit';
 
 /** Such as "1,500 units of requests", for each dimension that has any. */
 export function unitsOf(lines: readonly SummaryView[], figure: Figure): string[] {
-  return [...groupBy(lines, ({ dimension }) => dimension)].flatMap(([dimension, own]) => {
+  const byDimension = [...groupBy(lines, ({ dimension }) => dimension)];
+  return sortedBy(byDimension, ([dimension]) => [dimension]).flatMap(([dimension, own]) => {
     const units = added(own.map((line) => line[figure]));
     return units === '0' ? [] : `${counted(units, 'unit')} of ${dimension}`;
   });

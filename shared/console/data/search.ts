@@ -4,6 +4,7 @@ import type { SubscriptionView } from '../../api/subscriptions.ts';
 import type { EventFateView } from '../../api/voids.ts';
 import { ApiError } from '../../sdk/client/errors.ts';
 import { type Api, ask, type Query } from './api.ts';
+import { subscriptionsInOrder } from './order.ts';
 
 export interface Found {
   readonly subscriptions: readonly SubscriptionView[];
@@ -26,7 +27,9 @@ export function searchQuery(api: Api, text: string, source?: string): Query<Foun
       listed({ customer: /^\d{4}-\d{4}-\d{4}$/.test(text) ? text.replaceAll('-', '') : text }).catch(none),
       listed({ agreement: text }).catch(none),
     ]);
-    const subscriptions = [...new Map(lists.flat().map((one) => [one.id, one])).values()];
+    const subscriptions = subscriptionsInOrder([
+      ...new Map(lists.flat().map((one) => [one.id, one])).values(),
+    ]);
     const isFound = subscriptions.length + records.length + events.length > 0;
     return { subscriptions, records, events, similar: isFound ? [] : await similarTo(api, text) };
   }

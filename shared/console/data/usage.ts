@@ -1,6 +1,7 @@
 import type { SummaryView } from '../../api/records.ts';
 import { groupBy } from '../../base/collections.ts';
 import { added } from './figures.ts';
+import { sortedBy } from './order.ts';
 import { dayOf, type Period } from './periods.ts';
 
 export interface UsageSeries {
@@ -56,10 +57,8 @@ export function usageByTag(
       quantity,
     }));
   });
-  const largest = seriesOf(parts, days)
-    .filter(({ label }) => label !== OTHER_TAGS)
-    .sort((a, b) => Number(b.total) - Number(a.total))
-    .slice(0, MAX_TAG_VALUES);
+  const tagged = seriesOf(parts, days).filter(({ label }) => label !== OTHER_TAGS);
+  const largest = sortedBy(tagged, ({ total, label }) => [-Number(total), label]).slice(0, MAX_TAG_VALUES);
   const rest = parts.filter((part) => !largest.some(({ label }) => label === part.label));
   return [
     ...largest,

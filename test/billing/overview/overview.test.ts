@@ -118,6 +118,16 @@ describe('a small seller', () => {
     expect((await tasksOf(backend)).map(({ id }) => id)).toEqual([tasks[2].id, tasks[3].id]);
   });
 
+  it('sees tasks of the same worth in the order of their customers', async () => {
+    const backend = new Backend({ config: acme({ dimensions: { storage_gb: { holdAbove: 1 } } }) });
+    const customers = ['e', 'b', 'f', 'a', 'd', 'c'];
+    for (const customer of customers) await backend.onboard(customer);
+    await backend.advance(20);
+    await backend.usage(...customers.map((customer) => ({ customer, quantity: 5 })));
+    await settle(backend);
+    expect((await tasksOf(backend)).map(({ customer }) => customer)).toEqual(customers.toSorted());
+  });
+
   it('sees the most valuable of more records than one page holds', async () => {
     const names = Array.from({ length: 101 }, (_, index) => `d${index}`);
     const dimensions = Object.fromEntries(names.map((name) => [name, {}]));

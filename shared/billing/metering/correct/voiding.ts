@@ -1,5 +1,5 @@
 import type { VoidView } from '../../../api/voids.ts';
-import { distinct } from '../../../base/collections.ts';
+import { compare, distinct } from '../../../base/collections.ts';
 import { type Micros, sum, toDecimal, toMicros } from '../../../base/quantity.ts';
 import { Refusal } from '../../../base/refusal.ts';
 import type { Signature } from '../../../base/signature.ts';
@@ -52,14 +52,15 @@ export class Findings {
     total.events++;
     total.quantity += toMicros(quantity);
     this.totals.set(name, total);
-    if (Number(quantity) > Number(this.largest[LARGEST_SHOWN - 1]?.quantity ?? -1))
-      this.largest = [...this.largest, event]
-        .sort((a, b) => Number(b.quantity) - Number(a.quantity))
-        .slice(0, LARGEST_SHOWN);
+    const last = this.largest[LARGEST_SHOWN - 1];
+    if (!last || bySize(event, last) < 0)
+      this.largest = [...this.largest, event].sort(bySize).slice(0, LARGEST_SHOWN);
   }
 
   get view(): Pick<VoidView, 'events' | 'alreadyVoided' | 'quantity' | 'totals' | 'largest'> {
-    const totals = [...this.totals.values()];
+    const totals = [...this.totals.values()].sort(
+      (a, b) => compare(a.dimension, b.dimension) || compare(a.subscription, b.subscription),
+    );
     const isOneUnit = distinct(totals.map(({ dimension }) => dimension)).length <= 1;
     return {
       events: totals.reduce((count, { events }) => count + events, 0),
@@ -74,6 +75,16 @@ export class Findings {
       totals: totals.map((total) => ({ ...total, quantity: toDecimal(total.quantity) })),
     };
   }
+}
+
+/** Shards are read side by side, so a tie must not go to the event that was found first. */
+function bySize(a: StoredEvent, b: StoredEvent): number {
+  return (
+    Number(b.quantity) - Number(a.quantity) ||
+    a.time - b.time ||
+    compare(a.id, b.id) ||
+    compare(a.digest, b.digest)
+  );
 }
 
 /** The first hour that can still be worked out again. That takes all of its events and, to count keys, of its period. */

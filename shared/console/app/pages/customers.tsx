@@ -4,6 +4,7 @@ import type { SubscriptionView } from '../../../api/subscriptions.ts';
 import type { CsvRow } from '../../data/csv.ts';
 import { customerListQuery } from '../../data/customer.ts';
 import { codeText } from '../../data/format.ts';
+import { subscriptionsInOrder } from '../../data/order.ts';
 import { CsvButton, Switch } from '../parts/controls.tsx';
 import { Card, PageHeading } from '../parts/layout.tsx';
 import { Paged } from '../parts/states.tsx';
@@ -27,12 +28,12 @@ export function CustomersPage({ status }: { status: string | undefined }): VNode
         >
           {(subscriptions, hasMore) => (
             <>
-              <SubscriptionTable subscriptions={subscriptions} />
+              <SubscriptionTable subscriptions={subscriptionsInOrder(subscriptions)} />
               <CsvButton
                 what="the subscriptions"
                 name="subscriptions"
                 isPartial={hasMore}
-                rows={() => subscriptions.map(csvRow)}
+                rows={() => subscriptionsInOrder(subscriptions).map(csvRow)}
               />
             </>
           )}

@@ -5,11 +5,12 @@ import { useEffect, useRef } from 'preact/hooks';
 import type { RevenueView } from '../../../../api/money.ts';
 import type { RecordView } from '../../../../api/records.ts';
 import { timeOfRecord } from '../../../../api/views.ts';
-import { compare, distinct } from '../../../../base/collections.ts';
+import { distinct } from '../../../../base/collections.ts';
 import { type BillScope, billQueries } from '../../../data/bill.ts';
 import { type CsvRow, rowsByCurrency } from '../../../data/csv.ts';
 import { partIn, revenueOf, signed } from '../../../data/figures.ts';
 import { dayText, periodText } from '../../../data/format.ts';
+import { recordsInOrder, sortedBy } from '../../../data/order.ts';
 import { monthOf, type Period, rangeOf } from '../../../data/periods.ts';
 import { DialogButton } from '../../actions/dialogs.tsx';
 import { VoidRangeDialog } from '../../actions/void.tsx';
@@ -29,7 +30,7 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
   const { customer, period, dimension, status } = scope;
   const queries = billQueries(api, scope);
   const { data: usage = [] } = useQuery(queries.usage);
-  const dimensions = distinct([dimension, ...usage.map((line) => line.dimension)]);
+  const dimensions = distinct([dimension, ...usage.map((line) => line.dimension).sort()]);
   const { data: subscriptions } = useQuery(queries.subscriptions);
   const { from, to } = rangeOf(period);
   const records = useRef<HTMLDivElement>(null);
@@ -100,7 +101,11 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
         title="What became of the usage"
         hint="In event units, as your app sent them. Choose a figure to see its records."
       >
-        <Loaded query={queries.usage}>{(lines) => <Outcomes lines={lines} />}</Loaded>
+        <Loaded query={queries.usage}>
+          {(lines) => (
+            <Outcomes lines={sortedBy(lines, (line) => [line.dimension, line.product, line.accountId])} />
+          )}
+        </Loaded>
       </Card>
       <div ref={records}>
         <Card
@@ -113,7 +118,7 @@ export function BillPage({ scope, now }: { scope: BillScope; now: string }): VNo
             empty="There are no such records. Usage gets one once its hour has closed, unless it is held."
           >
             {(found, hasMore) => {
-              const newestFirst = found.toSorted((a, b) => compare(timeOfRecord(b), timeOfRecord(a)));
+              const newestFirst = recordsInOrder(found);
               return (
                 <>
                   <RecordTable records={newestFirst} period={period} />
@@ -138,7 +143,7 @@ function ContractCharges({ charges }: { charges: readonly RevenueView[] }): VNod
   return (
     <Table
       label="Contract charges"
-      rows={charges}
+      rows={sortedBy(charges, ({ day, product, amount }) => [day, product, Number(amount)])}
       columns={[
         { title: 'Contract charge due', cell: ({ day }) => dayText(day) },
         { title: 'Product', cell: ({ product }) => product },

@@ -5,6 +5,7 @@ import { whyNoEvents } from '../../../../billing/metering/explain/wording.ts';
 import type { PagedQuery } from '../../../data/api.ts';
 import type { CsvRow } from '../../../data/csv.ts';
 import { numberText, tagsText } from '../../../data/format.ts';
+import { eventsInOrder } from '../../../data/order.ts';
 import { DialogButton } from '../../actions/dialogs.tsx';
 import { VoidEventDialog } from '../../actions/void.tsx';
 import { CsvButton } from '../../parts/controls.tsx';
@@ -29,7 +30,7 @@ export function RecordEvents({ record, counting, query }: Props): VNode {
     >
       <Paged query={query} empty={whyNoEvents(record, counting)}>
         {(found, hasMore) => {
-          const events = found.toSorted((a, b) => Date.parse(a.timestamp) - Date.parse(b.timestamp));
+          const events = eventsInOrder(found);
           return (
             <>
               <EventTable events={events} />

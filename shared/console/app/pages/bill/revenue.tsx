@@ -6,6 +6,7 @@ import { revenueQuery } from '../../../data/bill.ts';
 import { type CsvRow, rowsByCurrency } from '../../../data/csv.ts';
 import { pendingOf, revenueOf } from '../../../data/figures.ts';
 import { periodText } from '../../../data/format.ts';
+import { sortedBy } from '../../../data/order.ts';
 import { isMonth, monthOf, type Period } from '../../../data/periods.ts';
 import { CsvButton, PeriodStepper } from '../../parts/controls.tsx';
 import { Card, PageHeading } from '../../parts/layout.tsx';
@@ -46,16 +47,19 @@ function ByCustomer({
   period: Period;
   isPartial: boolean;
 }): VNode {
-  const bills = [...groupBy(rows, buyerOf)]
-    .map(([customer, own]) => ({
-      customer,
-      href: href('bill', { customer, period }),
-      usage: revenueOf(own, 'usage'),
-      contracts: revenueOf(own, 'contract'),
-      total: revenueOf(own),
-      pending: pendingOf(own),
-    }))
-    .sort((a, b) => faceValueOf(b.total) - faceValueOf(a.total));
+  const unsorted = [...groupBy(rows, buyerOf)].map(([customer, own]) => ({
+    customer,
+    href: href('bill', { customer, period }),
+    usage: revenueOf(own, 'usage'),
+    contracts: revenueOf(own, 'contract'),
+    total: revenueOf(own),
+    pending: pendingOf(own),
+  }));
+  const bills = sortedBy(unsorted, ({ total, pending, customer }) => [
+    -faceValueOf(total),
+    -faceValueOf(pending),
+    customer,
+  ]);
   const csvRows = (): CsvRow[] =>
     bills.flatMap(({ customer, href: _, ...figures }) => rowsByCurrency({ period, customer }, figures));
   return (

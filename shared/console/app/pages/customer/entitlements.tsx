@@ -3,6 +3,7 @@ import type { AccessView, EntitlementBalance } from '../../../../api/access.ts';
 import { NEARLY_USED } from '../../../../api/views.ts';
 import type { Query } from '../../../data/api.ts';
 import { numberText } from '../../../data/format.ts';
+import { sortedBy } from '../../../data/order.ts';
 import { Card } from '../../parts/layout.tsx';
 import { Empty, Loaded } from '../../parts/states.tsx';
 
@@ -14,7 +15,9 @@ export function Entitlements({ query }: { query: Query<AccessView> }): VNode {
           entitlements.length === 0 ? (
             <Empty>None is in force now.</Empty>
           ) : (
-            entitlements.map((each) => <Balance key={`${each.subscription} ${each.dimension}`} {...each} />)
+            sortedBy(entitlements, ({ dimension, value }) => [dimension, String(value)]).map((each) => (
+              <Balance key={`${each.subscription} ${each.dimension}`} {...each} />
+            ))
           )
         }
       </Loaded>

@@ -7,6 +7,7 @@ import type { SubscriptionView } from '../../../../api/subscriptions.ts';
 import type { PagedQuery } from '../../../data/api.ts';
 import { invoiceQueries } from '../../../data/customer.ts';
 import { amountText } from '../../../data/format.ts';
+import { sortedBy } from '../../../data/order.ts';
 import { Card } from '../../parts/layout.tsx';
 import { Paged } from '../../parts/states.tsx';
 import { Signed, Time } from '../../parts/values.tsx';
@@ -24,7 +25,9 @@ interface Props {
 
 export function History({ query, holds, subscription, hasProducts }: Props): VNode {
   const { data: refunds = [] } = useQuery(invoiceQueries(api, subscription.id).refunds);
-  const actions = [...holds.map(entryOfHold), ...refunds.map(entryOfRefund)];
+  const actions = sortedBy([...holds.map(entryOfHold), ...refunds.map(entryOfRefund)], ({ summary }) => [
+    summary,
+  ]);
   return (
     <Card title="History">
       <Paged query={query} empty="Nothing has happened yet.">

@@ -3,6 +3,7 @@ import type { VNode } from 'preact';
 import type { HoldView } from '../../../../api/holds.ts';
 import type { Query } from '../../../data/api.ts';
 import { counted, timeText } from '../../../data/format.ts';
+import { holdsInOrder } from '../../../data/order.ts';
 import { dayOf, monthOf } from '../../../data/periods.ts';
 import { HoldButtons } from '../../actions/hold-buttons.tsx';
 import { Card } from '../../parts/layout.tsx';
@@ -18,7 +19,7 @@ export function Holds({ query, customer }: { query: Query<HoldView[]>; customer:
   if (data.length === 0) return null;
   return (
     <Card title="Waiting to be billed">
-      <TaskList rows={data.map((hold) => rowOf(hold, customer))} />
+      <TaskList rows={holdsInOrder(data).map((hold) => rowOf(hold, customer))} />
     </Card>
   );
 }

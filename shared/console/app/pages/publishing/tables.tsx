@@ -22,10 +22,11 @@ function waitOf({ waitingOn, status }: PublicationView): string {
 
 /** What the publication that is changing an entity waits for. */
 function changeWait(id: string, publications: readonly PublicationView[]): string | undefined {
-  const open = publications.findLast(
+  const open = publications.filter(
     ({ finishedAt, entities }) => !finishedAt && entities.some((each) => each.id === id),
   );
-  return open && waitOf(open);
+  const first = open.find(({ status }) => status === 'submitted') ?? open.at(-1);
+  return first && waitOf(first);
 }
 
 function offerWait({ status, expires }: OfferView): string | undefined {
