@@ -87,6 +87,8 @@ it('the example signs a buyer up, bills what exceeds their pack, and shuts them 
     async () => expect((await shop.get('/v1/usage/summary')).items[0].accepted).toBe('5'),
     PATIENTLY,
   );
+  // Past the real time, which may have reached the next hour, whose usage does not count yet.
+  await shop.advance(5, { skipSchedules: true });
   expect((await shop.get(`/v1/access?customer=${customer}`)).entitlements).toMatchObject([
     { used: '2', remaining: '0' },
   ]);
@@ -96,7 +98,6 @@ it('the example signs a buyer up, bills what exceeds their pack, and shuts them 
   expect(await callApp('/reports')).toMatchObject({ status: 401 });
   expect(await callApp('/webhooks', { body: '{}' })).toMatchObject({ status: 401 });
 
-  await shop.advance(5, { skipSchedules: true });
   await shop.control(`purchases/${agreementId}/cancel`);
   await vi.waitFor(
     () => expect(app.output).toContain(`Subscription Ending: ${customer} is now ending`),
@@ -105,7 +106,8 @@ it('the example signs a buyer up, bills what exceeds their pack, and shuts them 
   expect(await report()).toMatchObject({ status: 402, reason: 'ending' });
   await shop.advance(30, { skipSchedules: true });
   await shop.advance(10);
-  expect(await shop.billed()).toMatchObject([{ dimension: 'reports', quantity: '3' }]);
+  // The total, since the reports can fall into two hours.
+  expect((await shop.get('/sandbox/bill')).totals).toMatchObject([{ dimension: 'reports', quantity: '3' }]);
   expect((await told('sales@example.com')).map(({ subject }) => subject)).toEqual([
     'New sale: acme',
     'New sign-up: acme',
