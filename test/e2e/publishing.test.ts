@@ -1,13 +1,19 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { SQS } from '@aws-sdk/client-sqs';
 import { afterAll, expect, test } from 'vitest';
+import { DAY } from '../../shared/base/time.ts';
 import { cli, fileWith, scratchFolder } from '../cli/support.ts';
 import { openShop } from '../support/sandbox.ts';
 
 const PRODUCT = 'prod-exampleacme01';
 const EXAMPLES = join(import.meta.dirname, '..', '..', 'examples');
 const examples = (folder) => readdirSync(join(EXAMPLES, folder)).map((name) => join(folder, name));
+
+const LAST_DAY = new Date(Date.now() + 30 * DAY).toISOString().slice(0, 10);
+/** The examples' offers expire on a fixed day, which the real clock will pass. */
+const withLastDay = (name) =>
+  fileWith(basename(name), readFileSync(join(EXAMPLES, name), 'utf8').replace('2030-12-31', LAST_DAY));
 
 // As after `npm start`: the sample product, and a running clock.
 const shop = await openShop({ config: undefined, now: undefined });
@@ -74,7 +80,7 @@ test('a release job passes in a version, rehearses it, and is shown what its sca
 });
 
 test('a private offer is made once, pulled, accepted and listed', async () => {
-  const file = join(EXAMPLES, 'offers', 'discount.yaml');
+  const file = withLastDay('offers/discount.yaml');
   expect((await run(['plan', file])).stdout).toContain(
     '+ usage.requests: 0.008 USD (public 0.01 USD, 20% off)',
   );
@@ -88,7 +94,7 @@ test('a private offer is made once, pulled, accepted and listed', async () => {
     prices: { requests: '0.008' },
   });
   expect((await run(['offers', '--product', 'acme'])).stdout).toMatch(
-    /acme +222233334444 +2030-12-31 +- +accepted +Globex/,
+    new RegExp(`acme +222233334444 +${LAST_DAY} +- +accepted +Globex`),
   );
 });
 
@@ -122,8 +128,8 @@ test('an invitation is listed and accepted, and then its share is received', asy
 });
 
 test.each(examples('change-sets'))('%s applies, and only once under one id', async (name) => {
-  const apply = () =>
-    json('apply', join(EXAMPLES, name), '--yes', '--wait', '--id', name.replace(/\W/g, '-'));
+  const file = withLastDay(name);
+  const apply = () => json('apply', file, '--yes', '--wait', '--id', name.replace(/\W/g, '-'));
   const before = (await sets()).length;
   const first = await apply();
   expect(first.status).toBe('succeeded');
