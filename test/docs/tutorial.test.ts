@@ -7,9 +7,10 @@ import { patternOf, Reader } from './reader.ts';
 const PAGE = 'docs/tutorial.md';
 const PATIENTLY = { timeout: 80_000, interval: 200 };
 
-const vacant = [await openReceiver(), await openReceiver()];
-const [sandboxPort, appPort] = vacant.map(({ url }) => new URL(url).port);
-await Promise.all(vacant.map((server) => server.close()));
+// Each port is kept until its program starts, so that no other server is given it meanwhile.
+const reserved = [await openReceiver(), await openReceiver()];
+const [sandboxPort, appPort] = reserved.map(({ url }) => new URL(url).port);
+const sandboxUrl = reserved[0].url;
 const onFreePorts = (text) =>
   text.replace(/:(4700|3000)\b/g, (_, port) => `:${port === '4700' ? sandboxPort : appPort}`);
 
@@ -29,26 +30,35 @@ beforeAll(() => reader.setUp());
 afterAll(() => reader.cleanUp());
 let appOutput: () => string;
 
+async function skipEndOfHour() {
+  const { now } = await (await fetch(`${sandboxUrl}/sandbox/health`)).json();
+  if (new Date(now).getUTCMinutes() >= 58)
+    await fetch(`${sandboxUrl}/sandbox/advance`, { method: 'POST', body: '{"minutes": 2}' });
+}
+
 /** Runs a block of commands, and gives their output, or a function that reads it if they go on running. */
 async function run(commands) {
   if (commands.startsWith('npx stallkeeper sandbox')) {
+    await reserved[0].close();
     return reader.leaveRunning(`${commands.trim()} --port ${sandboxPort}`);
   }
   if (commands.includes('node server.mjs')) {
-    const url = `http://127.0.0.1:${sandboxPort}`;
     // On a busy machine, a cold start can outlast the 5 seconds for which the app waits.
-    await fetch(`${url}/v1/access?customer=nobody`);
-    appOutput = reader.leaveRunning(commands, { STALLKEEPER_URL: url, PORT: appPort });
+    await fetch(`${sandboxUrl}/v1/access?customer=nobody`);
+    await reserved[1].close();
+    appOutput = reader.leaveRunning(commands, { STALLKEEPER_URL: sandboxUrl, PORT: appPort });
     return appOutput;
   }
   // The app sends its usage a second later, and a person does not type that fast.
   if (commands === 'npx stallkeeper usage summary\n') {
-    const summary = `http://127.0.0.1:${sandboxPort}/v1/usage/summary`;
+    const summary = `${sandboxUrl}/v1/usage/summary`;
     await vi.waitFor(
       async () => expect(await (await fetch(summary)).text()).toContain('"accepted":"3"'),
       PATIENTLY,
     );
   }
+  // The page shows the wrong event and the right one in the same hour.
+  if (commands.includes('--id wrong-event')) await skipEndOfHour();
   const printed = await reader.type(commands);
   expect(printed).not.toContain('undefined');
   return printed;
