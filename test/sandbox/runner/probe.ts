@@ -28,7 +28,8 @@ const actions = {
     bus.putEvents({
       Entries: [{ EventBusName: process.env.BUS, Source, DetailType: 'Said', Detail: '{"a":1}' }],
     }),
-  meter: (ProductCode) =>
+  meter: (ProductCode) => metering.batchMeterUsage({ ProductCode, UsageRecords: [] }),
+  meterImpatiently: (ProductCode) =>
     metering.batchMeterUsage({ ProductCode, UsageRecords: [] }, { abortSignal: AbortSignal.timeout(1000) }),
 };
 

@@ -250,14 +250,17 @@ describe('the clock', () => {
 
   it('runs by default, and fires schedules unasked', async () => {
     const box = await start({ now: undefined });
-    const { now, clock } = await box.get('/sandbox/health');
-    expect(clock).toBe('running');
+    expect((await box.get('/sandbox/health')).clock).toBe('running');
     const halfHour = 30 * 60_000;
-    const due = (Math.ceil(Date.parse(now) / halfHour) + 1) * halfHour;
-    await box.post('/sandbox/advance', {
-      minutes: (due - 1500 - Date.parse(now)) / 60_000,
-      skipSchedules: true,
-    });
+    // To just before a half hour. A slow machine can overshoot it, and then aims at a later one.
+    const due = await vi.waitFor(async () => {
+      const now = Date.parse((await box.get('/sandbox/health')).now);
+      const aim = (Math.ceil(now / halfHour) + 1) * halfHour;
+      const minutes = (aim - 1500 - now) / 60_000;
+      const reached = await box.post('/sandbox/advance', { minutes, skipSchedules: true });
+      expect(Date.parse(reached.now)).toBeLessThan(aim);
+      return aim;
+    }, 30_000);
     await vi.waitFor(() => expect(Date.parse(box.seen('Cron').at(-1).event.time)).toBe(due), 30_000);
   });
 });
@@ -305,7 +308,7 @@ describe('meterTo', () => {
     expect((await box.get('/do/meter?with=p')).Results).toEqual([{ Status: 'DuplicateRecord' }]);
     expect(await box.get('/do/meter?with=p')).toEqual({ error: 'InvalidTagException' });
     expect(await box.get('/do/meter?with=p')).toEqual({ error: 'ECONNRESET' });
-    expect(await box.get('/do/meter?with=p')).toEqual({ error: 'AbortError' });
+    expect(await box.get('/do/meterImpatiently?with=p')).toEqual({ error: 'AbortError' });
     expect(JSON.parse(bodies[0])).toEqual({ ProductCode: 'p', UsageRecords: [] });
     expect(await box.get('/sandbox/calls')).toEqual({ calls: 0 });
   });

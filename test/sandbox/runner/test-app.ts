@@ -60,7 +60,14 @@ function synthesize() {
   const stack = new Stack(app, 'Main', { env });
   const bus = new EventBus(stack, 'Bus');
   const environment = { TABLE: table.tableName, BUS: bus.eventBusName };
-  const common = { code: bundleProbe(), handler: 'index.handler', runtime: Runtime.NODEJS_24_X, environment };
+  const common = {
+    code: bundleProbe(),
+    handler: 'index.handler',
+    runtime: Runtime.NODEJS_24_X,
+    environment,
+    // A busy machine can outlast the default of 3 seconds.
+    timeout: Duration.seconds(30),
+  };
   const web = new Lambda(stack, 'Web', common);
   const allow = (actions, resource, conditions?) =>
     web.addToRolePolicy(new PolicyStatement({ actions, resources: [resource], conditions }));
