@@ -296,7 +296,7 @@ test('a void shows its effect, asks, and leaves a credit that says who and why',
   expect(stdout).toMatch(/euro, requests: 9000 voided. Voided by arn:.*: A load test/);
   expect(stdout).toContain('euro, requests: 9000 credit. AWS took ~1.125 EUR more');
   expect(stdout).toContain('trial, storage_gb: 3 covered. It is usage of a free trial');
-  expect(stdout).toMatch(/Billed: +(?=.*~0.125 EUR)(?=.* USD)/);
+  expect(stdout).toMatch(/Billed: +~0.125 EUR and ~[\d.]+ USD/);
   expect((await run('records explain euro --detail')).stdout).toMatch(
     /\+ 9000 +voided in.*\n.*= 9000 +that AWS took beyond/,
   );
