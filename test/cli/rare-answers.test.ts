@@ -102,6 +102,29 @@ test('a range that is not finished says that it goes on, also for a caller who m
   expect([code, stdout]).toEqual([0, expect.stringContaining('goes on by itself')]);
 });
 
+test("a void's totals stand by customer and dimension, in whatever order they were found", async () => {
+  const totals = ['s1 seats', 's2 seats', 's1 calls'].map((names) => {
+    const [subscription, dimension] = names.split(' ');
+    return { subscription, dimension, events: 1, quantity: '1' };
+  });
+  const effect = {
+    dryRun: true,
+    complete: true,
+    events: 3,
+    alreadyVoided: 0,
+    largest: [],
+    worth: [],
+    totals,
+  };
+  const { url } = await serve(({ method, path }) => {
+    const id = path.split('/').at(-1);
+    return [200, method === 'POST' ? effect : { id, customer: { s1: 'initech', s2: 'globex' }[id] }];
+  });
+  expect((await cli(['usage', 'void', 'a', 'b', 'c', '--dry-run', '--url', url])).stdout).toMatch(
+    /^globex +seats .*\ninitech +calls .*\ninitech +seats /m,
+  );
+});
+
 test('invoices flags a month that differs, and compares none whose price is unknown', async () => {
   const month = { agreementId: 'a', currency: 'JPY', invoiced: '500', final: true };
   const months = [

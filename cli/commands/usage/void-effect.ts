@@ -1,6 +1,6 @@
 import { MAX_EVENTS } from '../../../shared/api/usage.ts';
 import type { VoidView } from '../../../shared/api/voids.ts';
-import { distinct, groupBy } from '../../../shared/base/collections.ts';
+import { compare, distinct, groupBy } from '../../../shared/base/collections.ts';
 import { type Decimal, sum, toDecimal, toMicros } from '../../../shared/base/quantity.ts';
 import { addWorth } from '../../../shared/billing/metering/ledger/worth.ts';
 import type { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
@@ -51,7 +51,10 @@ export async function voidAll(
     if (++requests % REQUESTS_BETWEEN_NOTES === 0)
       terminal.note(`${dryRun ? 'Found' : 'Voided'} ${all.events} so far.`);
   }
-  return { ...all, totals: await withCustomers(client, all.totals), notFound, requests };
+  const totals = (await withCustomers(client, all.totals)).sort(
+    (a, b) => compare(a.customer ?? '', b.customer ?? '') || compare(a.dimension, b.dimension),
+  );
+  return { ...all, totals, notFound, requests };
 }
 
 function added(a: VoidView, b: VoidView): VoidView {
