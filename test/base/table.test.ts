@@ -1,9 +1,12 @@
-import { PutItemCommand } from '@aws-sdk/client-dynamodb';
+import { randomBytes } from 'node:crypto';
+import { GetItemCommand, PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { afterAll, describe, expect, it } from 'vitest';
 import { collect } from '../../shared/base/collections.ts';
 import { attach, readAttachment } from '../../shared/base/store/attachment.ts';
 import { change } from '../../shared/base/store/change.ts';
+import { keyAttributes } from '../../shared/base/store/dynamo-items.ts';
 import { DynamoTable } from '../../shared/base/store/dynamo-table.ts';
+import { pack, unpack } from '../../shared/base/store/journal.ts';
 import { withLease } from '../../shared/base/store/lease.ts';
 import { lanePart, laneParts, readItems, readLanes, timedPlace } from '../../shared/base/store/reading.ts';
 import { systemChance as chance, systemClock as clock } from '../../shared/base/system.ts';
@@ -64,8 +67,30 @@ describe.each([
     expect((await collect(due)).map(({ sk }) => sk)).toEqual(['k1005', 'k1006', 'k1008', 'k1009']);
   });
 
+  it('gives back data of any size as it was, and stores long data compressed', async () => {
+    for (const length of [2, 497, 498, 3000, 70_000, 2_000_000]) {
+      const key = { pk: 'sizes', sk: String(length) };
+      const data = '😀'.padEnd(length, 'é x');
+      await table.put({ ...key, data });
+      expect((await table.get(key)).data === data).toBe(true);
+      const { Item } = await client.send(new GetItemCommand({ TableName: 'table', Key: keyAttributes(key) }));
+      expect(Object.keys(Item.data)).toEqual([length < 498 ? 'S' : 'B']);
+    }
+  });
+
+  it.each([100_000, 100_001, 200_000, 1_000_000])(
+    'holds a journal of %i characters that do not compress',
+    async (length) => {
+      const key = { pk: 'packed', sk: String(length) };
+      const codes = new Uint16Array(randomBytes(2 * length).buffer).map((code) => 0x800 + (code % 0xd000));
+      const text = Buffer.from(codes.buffer).toString('utf16le');
+      await table.put({ ...key, data: await pack(table, key, text) });
+      expect((await unpack(table, (await table.get(key)).data)) === text).toBe(true);
+    },
+  );
+
   it('refuses an item over 400 KB, and holds more in an attachment', async () => {
-    await expect(table.put({ pk: 'big', sk: 'a', data: 'x'.repeat(410_000) })).rejects.toThrow('Item size');
+    await expect(table.put({ pk: 'big', sk: 'a', data: chance.token(410_000) })).rejects.toThrow('Item size');
     const bytes = Buffer.from(chance.token(1_500_000), 'base64url');
     expect((await readAttachment(table, await attach(table, 'owner', bytes))).equals(bytes)).toBe(true);
   });

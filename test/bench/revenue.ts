@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { fromAttributes, toAttributes } from '../../shared/base/store/dynamo-items.ts';
 import { DAY, dayOf, HOUR, isoTime, MINUTE } from '../../shared/base/time.ts';
 import { listRevenue } from '../../shared/billing/metering/explain/revenue.ts';
 import { journalKey } from '../../shared/billing/metering/ledger/ledger.ts';
@@ -29,26 +29,14 @@ async function live({ backend, customers: [customer] }, days) {
   }
 }
 
-/** The text with these names replaced, in its compressed parts too. */
-function rename(text, names) {
-  const plain = names.reduce((result, [before, after]) => result.replaceAll(before, after), text);
-  return plain.replace(/(?<="inline":")[^"]+/g, (packed) => {
-    const content = rename(inflateRawSync(Buffer.from(packed, 'base64')).toString('latin1'), names);
-    return deflateRawSync(Buffer.from(content, 'latin1')).toString('base64');
-  });
-}
-
 function renamed(item, names) {
-  const attributes = Object.entries(item).map(([name, { S, N }]) => [
-    name,
-    S ? { S: rename(S, names) } : { N },
-  ]);
-  return Object.fromEntries(attributes);
+  const text = JSON.stringify(fromAttributes(item));
+  return toAttributes(JSON.parse(names.reduce((result, [from, to]) => result.replaceAll(from, to), text)));
 }
 
 /** The digests by which a ledger recognises the account's history. They depend on the subscription's id. */
 function outlineOf(account, now) {
-  return Object.keys(new History(subscriptionsOf(JSON.parse(account.data.S)), now, () => {}).outline);
+  return Object.keys(new History(subscriptionsOf(fromAttributes(account).data), now, () => {}).outline);
 }
 
 /** Gives a function that adds copies of the only customer. A copy's days are made when the table is asked for them. */

@@ -17,7 +17,10 @@ function reopen() {
   const { faults, config } = shop;
   const world = { ...shop.world, putEvent: (event) => shop.queues.status.push(event) };
   shop.clock.moveTo(Date.parse(fixture.now));
-  for (const Item of fixture.items) shop.dynamo.PutItemCommand({ Item });
+  for (const { data, ...item } of fixture.items)
+    shop.dynamo.PutItemCommand({
+      Item: { ...item, data: data.B ? { B: Buffer.from(data.B, 'base64') } : data },
+    });
   Object.assign(
     shop.catalog,
     createCatalog({ world, faults, products: config.products, saved: fixture.catalog }),

@@ -13,7 +13,9 @@ const fixture = {
   now: new Date(shop.clock.now()).toISOString(),
   code,
   token,
-  items: shop.dynamo.items(),
+  items: shop.dynamo
+    .items()
+    .map((item) => (item.data.B ? { ...item, data: { B: item.data.B.toString('base64') } } : item)),
   // The simulated services' own state, against which the unfinished work goes on.
   marketplace: shop.marketplace.snapshot(),
   catalog: shop.catalog.snapshot(),

@@ -5,12 +5,12 @@ function failure(name, message) {
   return Object.assign(new Error(message), { name, $metadata: { httpStatusCode: 400 } });
 }
 
-/** By AWS's rules: names and strings by their UTF-8 bytes, a number by half its digits plus one. */
+/** By AWS's rules: names and strings by their UTF-8 bytes, binary by its raw bytes, a number by half its digits plus one. */
 export function sizeOf(item) {
   let bytes = 0;
   for (const name in item) {
-    const { S, N } = item[name];
-    bytes += name.length + (S === undefined ? Math.ceil(N.length / 2) + 1 : Buffer.byteLength(S));
+    const { S, B, N } = item[name];
+    bytes += name.length + (N === undefined ? Buffer.byteLength(S ?? B) : Math.ceil(N.length / 2) + 1);
   }
   return bytes;
 }

@@ -1,6 +1,6 @@
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { collect } from '../collections.ts';
 import { digest } from '../digest.ts';
+import { compress, decompress } from './compression.ts';
 import { readItems } from './reading.ts';
 import type { Table } from './table.ts';
 
@@ -19,7 +19,7 @@ export async function attach(
   bytes: Uint8Array,
   { expiresAt, inlineCharacters = INLINE_CHARACTERS }: { expiresAt?: number; inlineCharacters?: number } = {},
 ): Promise<Attachment> {
-  const text = deflateRawSync(bytes).toString('base64');
+  const text = compress(bytes).toString('base64');
   if (text.length <= inlineCharacters) return { inline: text };
   const stored = digest([owner, text]);
   const parts = Math.ceil(text.length / PART_CHARACTERS);
@@ -32,8 +32,8 @@ export async function attach(
 
 /** Undefined once it has expired. */
 export async function readAttachment(table: Table, attachment: Attachment): Promise<Buffer | undefined> {
-  if ('inline' in attachment) return inflateRawSync(Buffer.from(attachment.inline, 'base64'));
+  if ('inline' in attachment) return decompress(Buffer.from(attachment.inline, 'base64'));
   const parts = await collect(readItems<string>(table, { pk: `attachment#${attachment.stored}` }));
   if (parts.length !== attachment.parts) return undefined;
-  return inflateRawSync(Buffer.from(parts.map((part) => part.data).join(''), 'base64'));
+  return decompress(Buffer.from(parts.map((part) => part.data).join(''), 'base64'));
 }

@@ -7,6 +7,8 @@ import type { Item, Key, Position, Table } from './table.ts';
 const WRITES_AT_ONCE = 16;
 /** Leaves room for the rest of an item. */
 const INLINE_CHARACTERS = 380_000;
+/** This much fits in an item even if it does not compress at all. */
+const PLAIN_CHARACTERS = 100_000;
 
 /** A write that happens at most once, since it holds only while the item still has that revision, or none. */
 export interface Write {
@@ -24,17 +26,22 @@ export interface Journal<State> {
   readonly writes: readonly Write[];
 }
 
-export function pack(table: Table, { pk, sk }: Key, text: string): Promise<Attachment> {
+/** Text of any length, as an item's data. */
+export type Packed = string | Attachment;
+
+export async function pack(table: Table, { pk, sk }: Key, text: string): Promise<Packed> {
+  if (text.length <= PLAIN_CHARACTERS) return text;
   return attach(table, `${pk} ${sk}`, Buffer.from(text), { inlineCharacters: INLINE_CHARACTERS });
 }
 
-export async function unpack(table: Table, packed: Attachment): Promise<string> {
+export async function unpack(table: Table, packed: Packed): Promise<string> {
+  if (typeof packed === 'string') return packed;
   const bytes = await readAttachment(table, packed);
   if (!bytes) throw new Error('A part of a ledger is missing from the table.');
   return bytes.toString();
 }
 
-export async function journalIn<State>(table: Table, head: Item<Attachment>): Promise<Journal<State>> {
+export async function journalIn<State>(table: Table, head: Item<Packed>): Promise<Journal<State>> {
   return { ...parseExact<Journal<State>>(await unpack(table, head.data)), revision: head.revision ?? '' };
 }
 

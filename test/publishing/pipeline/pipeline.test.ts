@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { fromAttributes } from '../../../shared/base/store/dynamo-items.ts';
 import { acceptPublication, requestCancellation } from '../../../shared/publishing/pipeline/intake.ts';
 import { sweep } from '../../../shared/publishing/pipeline/pipeline.ts';
 import { listPublications } from '../../../shared/publishing/pipeline/view.ts';
@@ -105,7 +106,9 @@ describe('outcomes', () => {
     const backend = new Publisher();
     await backend.publish('one', creating);
     backend.intercept = (_, proceed, input) =>
-      input.Item?.data.S.includes('finishedAt') ? Promise.reject(connectionReset()) : proceed();
+      input.Item && fromAttributes(input.Item).data.finishedAt
+        ? Promise.reject(connectionReset())
+        : proceed();
     await backend.advance(1, { skipSchedules: true });
     backend.intercept = undefined;
     await backend.run((ports) => requestCancellation(ports, 'one'));

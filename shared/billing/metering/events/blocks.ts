@@ -1,12 +1,10 @@
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Chance } from '../../../base/ports.ts';
 import type { Item } from '../../../base/store/table.ts';
 import type { Rules } from '../owed/usage.ts';
 import { type FiledEvent, NEW_EVENTS, partitionOf, REPEATED_EVENTS, type ShardRef } from './event.ts';
 
-const MAX_CHARACTERS = 300_000;
-/** Below this, compressing saves less than base64 adds. */
-const WORTH_COMPRESSING = 400;
+/** Before compression. Well under an item's limit, since readers unpack a page of blocks at once. */
+const MAX_BYTES = 100_000;
 
 const FIELDS = [
   'id',
@@ -21,10 +19,7 @@ const FIELDS = [
 ] as const;
 
 /** A list for each field, since like values side by side compress far better. Times count from the hour. */
-type Columns = [rules: Record<string, Rules | undefined>, ...values: unknown[][]];
-
-/** Plain, or compressed and in base64. */
-export type Block = Columns | string;
+export type Block = [rules: Record<string, Rules | undefined>, ...values: unknown[][]];
 
 /** A request's events for one shard, as one item, or as several if they are too large for one. */
 export function blocksOf(
@@ -34,7 +29,7 @@ export function blocksOf(
   filing: { readonly areRepeats: boolean; readonly now: number; readonly expiresAt: number },
 ): Item<Block>[] {
   const data = encode(events, shard.hour);
-  if (typeof data === 'string' && data.length > MAX_CHARACTERS && events.length > 1) {
+  if (events.length > 1 && Buffer.byteLength(JSON.stringify(data)) > MAX_BYTES) {
     const middle = Math.ceil(events.length / 2);
     return [events.slice(0, middle), events.slice(middle)].flatMap((half) =>
       blocksOf(chance, shard, half, filing),
@@ -51,14 +46,10 @@ function encode(events: readonly FiledEvent[], hour: number): Block {
     if (field === 'time' || field === 'receivedAt') return events.map((event) => event[field] - hour);
     return events.some((event) => event[field] !== undefined) ? events.map((event) => event[field]) : [];
   });
-  const columns: Columns = [rules, ...values];
-  const text = JSON.stringify(columns);
-  return text.length < WORTH_COMPRESSING ? columns : deflateRawSync(text).toString('base64');
+  return [rules, ...values];
 }
 
-export function eventsOf(block: Block, hour: number): FiledEvent[] {
-  const [rules, ids = [], ...values]: Columns =
-    typeof block === 'string' ? JSON.parse(inflateRawSync(Buffer.from(block, 'base64')).toString()) : block;
+export function eventsOf([rules, ids = [], ...values]: Block, hour: number): FiledEvent[] {
   const [customers, dimensions, quantities, times, receipts, tags, sources, keys] = values;
   return ids.map((id, index) => {
     const dimension = dimensions?.[index] as string;

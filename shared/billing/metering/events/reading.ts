@@ -16,6 +16,9 @@ import {
 } from './event.ts';
 import { addVoids, type VoidItem } from './voids.ts';
 
+/** A page is unpacked whole, and DynamoDB's own limit of a megabyte would let in 50,000 events or more. */
+const ITEMS_A_PAGE = 100;
+
 /** The events of one item, less those that an earlier item of its shard has given. */
 export interface EventPage {
   readonly sk: string;
@@ -51,7 +54,8 @@ export async function* readShard(table: Table, shard: ShardRef, from?: string): 
     for await (const { data } of readItems<VoidItem>(table, { pk, range: withPrefix(VOIDS) }))
       addVoids(voids, data);
 
-  for await (const item of readItems(table, { pk, range: from === undefined ? undefined : [from, LAST] })) {
+  const range = from === undefined ? undefined : ([from, LAST] as const);
+  for await (const item of readItems(table, { pk, range, limit: ITEMS_A_PAGE })) {
     if (item.sk.startsWith(VOIDS)) {
       addVoids(voids, item.data as VoidItem);
       continue;
@@ -86,7 +90,11 @@ function eventsIn(
 async function shortNamesBefore(table: Table, shard: ShardRef, sk: string | undefined): Promise<number[]> {
   const names: number[] = [];
   if (sk === undefined) return names;
-  for await (const item of readItems(table, { pk: partitionOf(shard), range: ['0', sk] })) {
+  for await (const item of readItems(table, {
+    pk: partitionOf(shard),
+    range: ['0', sk],
+    limit: ITEMS_A_PAGE,
+  })) {
     if (item.sk !== sk) names.push(...eventsIn(item, shard.hour, new Map()).map(shortNameOf));
   }
   return names;

@@ -1,8 +1,7 @@
 import { parseExact, stringifyExact } from '../../../base/amount.ts';
 import { compare, groupBy } from '../../../base/collections.ts';
-import type { Attachment } from '../../../base/store/attachment.ts';
 import { newRevision, type StorePorts } from '../../../base/store/change.ts';
-import { pack, unpack, type Write } from '../../../base/store/journal.ts';
+import { type Packed, pack, unpack, type Write } from '../../../base/store/journal.ts';
 import { readItems } from '../../../base/store/reading.ts';
 import { type Item, type Key, LAST } from '../../../base/store/table.ts';
 import { DAY, dayOf, sortableTime } from '../../../base/time.ts';
@@ -47,7 +46,7 @@ export class Days {
     const last = this.completeFrom === Infinity ? LAST : this.keyOf(this.completeFrom - DAY).sk;
     const expected = (Math.min(this.completeFrom, dayOf(this.ports.clock.now()) + DAY) - from) / DAY + 1;
     const query = { pk: this.partition, range: [FIRST, last] as const, descending: true };
-    for await (const item of readItems<Attachment>(this.ports.table, {
+    for await (const item of readItems<Packed>(this.ports.table, {
       ...query,
       limit: Math.min(Math.max(expected, 2), LARGEST_PAGE),
     })) {
@@ -61,18 +60,18 @@ export class Days {
     const until = Math.min(to, this.completeFrom, this.ports.clock.now() + DAY);
     if (until <= from) return;
     const range = [this.keyOf(dayOf(Math.max(from, 0))).sk, this.keyOf(dayOf(until - 1)).sk] as const;
-    for await (const item of readItems<Attachment>(this.ports.table, { pk: this.partition, range }))
+    for await (const item of readItems<Packed>(this.ports.table, { pk: this.partition, range }))
       await this.add(item);
   }
 
   async load(days: readonly number[]): Promise<void> {
     const missing = days.filter((day) => day < this.completeFrom && !this.stored.has(day));
-    for (const item of await this.ports.table.getMany<Attachment>(missing.map((day) => this.keyOf(day))))
+    for (const item of await this.ports.table.getMany<Packed>(missing.map((day) => this.keyOf(day))))
       await this.add(item);
   }
 
   /** What is here already stands, so the journal's own copy of a day must come first. */
-  async add({ pk, sk, data, revision }: Item<Attachment>): Promise<void> {
+  async add({ pk, sk, data, revision }: Item<Packed>): Promise<void> {
     if (pk !== this.partition || this.stored.has(Date.parse(sk))) return;
     const text = await unpack(this.ports.table, data);
     const content = parseExact<LedgerDay>(text);

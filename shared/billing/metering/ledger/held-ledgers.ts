@@ -1,6 +1,5 @@
 import { compare, inChunks } from '../../../base/collections.ts';
-import type { Attachment } from '../../../base/store/attachment.ts';
-import { journalIn } from '../../../base/store/journal.ts';
+import { journalIn, type Packed } from '../../../base/store/journal.ts';
 import { getInOrder, readLanes } from '../../../base/store/reading.ts';
 import type { Key, Table } from '../../../base/store/table.ts';
 import { HOLD_LANE, journalKey, type Owner } from './ledger.ts';
@@ -17,7 +16,7 @@ export async function* statesWithHolds(
       ? readLanes(table, [HOLD_LANE], { after: after || undefined, pageSize: 100 })
       : ledgersOf(owners, after);
   for await (const entries of inChunks(listed, 50)) {
-    for (const head of await getInOrder<Attachment>(table, entries)) {
+    for (const head of await getInOrder<Packed>(table, entries)) {
       const { place = '' } = entries.find(({ pk }) => pk === head.pk) ?? {};
       if (head.position) yield { state: (await journalIn<LedgerState>(table, head)).state, place };
     }

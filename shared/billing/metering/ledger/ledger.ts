@@ -1,8 +1,14 @@
 import { distinct } from '../../../base/collections.ts';
 import { digest } from '../../../base/digest.ts';
-import type { Attachment } from '../../../base/store/attachment.ts';
 import { newRevision } from '../../../base/store/change.ts';
-import { commit, finish, type Journal, journalIn, type Write } from '../../../base/store/journal.ts';
+import {
+  commit,
+  finish,
+  type Journal,
+  journalIn,
+  type Packed,
+  type Write,
+} from '../../../base/store/journal.ts';
 import { timedPlace } from '../../../base/store/reading.ts';
 import type { Item, Key } from '../../../base/store/table.ts';
 import { dayOf } from '../../../base/time.ts';
@@ -71,7 +77,7 @@ export class Ledger {
   /** The ledger comes before the buyer's history and their events, so whatever it rests on is among what is read next. */
   static async read(ports: BillingPorts, owner: Owner, purpose: 'change' | 'preview'): Promise<Ledger> {
     const { table } = ports;
-    const head = await table.get<Attachment>(journalKey(owner));
+    const head = await table.get<Packed>(journalKey(owner));
     const journal = head && (await journalIn<LedgerState>(table, head));
     if (journal && purpose === 'change') await finish(table, journal);
     const ledger = new Ledger(
@@ -81,7 +87,7 @@ export class Ledger {
       await readHoldingsOf(table, owner),
       purpose === 'preview',
     );
-    for (const { item } of journal?.writes ?? []) await ledger.days.add(item as Item<Attachment>);
+    for (const { item } of journal?.writes ?? []) await ledger.days.add(item as Item<Packed>);
     if (purpose === 'change') await ledger.days.load(ledger.state.openDays);
     return ledger;
   }
