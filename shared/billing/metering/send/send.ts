@@ -8,18 +8,21 @@ import { HOUR, SECOND } from '../../../base/time.ts';
 import { windowEndOf } from '../ledger/calendar.ts';
 import { markerKey, subscriptionIdOf } from '../ledger/markers.ts';
 import { readPauses, stopsSubscription } from '../ledger/pauses.ts';
-import { type LedgerRecord, recordId } from '../ledger/record.ts';
+import type { LedgerRecord } from '../ledger/record.ts';
 import { changeRecord, readAllocations, statusLanes } from '../ledger/records.ts';
-import { MeteringCaller, type MeteringPorts, type Submission } from './caller.ts';
+import { makeAttempt, type Sendable, storeOutcomes } from './attempt.ts';
+import { MeteringCaller, type MeteringPorts } from './caller.ts';
 import { type FollowUpPorts, followUp } from './follow-up.ts';
 import { Heartbeat } from './heartbeat.ts';
 import { type Packable, packCalls } from './packing.ts';
-import { isExpired, withAttempt, withExpiry, withOutcome } from './transitions.ts';
+import { isExpired, withExpiry } from './transitions.ts';
 import { isOverdue, watchForWaiting } from './watch.ts';
-import { toWire, type WireRecord } from './wire.ts';
+import { toWire } from './wire.ts';
 
 /** Enough to keep the quota full while each call's records are noted and stored. */
 const CALLS_UNDER_WAY = 8;
+/** Small, so that the first call need not wait for a long list. */
+const RECORDS_A_READ = 100;
 const MAX_SUSPECTS = 2500;
 const NEAR_DEADLINE = 2 * HOUR;
 const TIME_TO_STOP = 20 * SECOND;
@@ -31,10 +34,7 @@ interface Run extends SendPorts {
   readonly overdue: Item<LedgerRecord>[];
 }
 
-interface Unsent extends Packable {
-  readonly item: Item<LedgerRecord>;
-  readonly wire: WireRecord;
-}
+type Unsent = Sendable & Packable;
 
 /** Sends what is sealed, nearest deadline first. What it does not get to stays pending for the next run. */
 export async function send(ports: SendPorts, timeLeft: TimeLeft): Promise<void> {
@@ -62,11 +62,13 @@ async function sendPending(ports: Run, timeLeft: TimeLeft): Promise<void> {
     for await (const call of packCalls(unsentRecords(ports, caller, timeLeft))) {
       const productCode = call[0]?.item.data.productCode ?? '';
       if (!caller.serves(productCode)) continue;
-      const sending: Promise<unknown> = sendCall(ports, caller, productCode, call)
+      const attempt = makeAttempt(ports, caller, productCode, call);
+      const sending: Promise<unknown> = attempt
+        .then((made) => storeOutcomes(ports, made))
         .catch((error: unknown) => failures.push(error))
         .finally(() => underWay.delete(sending));
       underWay.add(sending);
-      if (!caller.hasProven(productCode)) await sending;
+      if (!caller.hasProven(productCode)) await Promise.allSettled([attempt]);
       if (underWay.size >= CALLS_UNDER_WAY) await Promise.race(underWay);
       // With the table failing, every further call would leave its records in doubt.
       if (failures.length >= CALLS_UNDER_WAY) break;
@@ -84,7 +86,8 @@ async function* unsentRecords(
   timeLeft: TimeLeft,
 ): AsyncGenerator<Unsent> {
   const suspects: Item<LedgerRecord>[] = [];
-  for await (const keys of inChunks(readLanes(ports.table, statusLanes('pending')), 100)) {
+  const pending = readLanes(ports.table, statusLanes('pending'), { pageSize: RECORDS_A_READ });
+  for await (const keys of inChunks(pending, RECORDS_A_READ)) {
     for (const item of await readDue(ports, keys)) {
       if (item.data.retryAt === undefined) yield* await prepared(ports, caller, item);
       else if (suspects.length < MAX_SUSPECTS) suspects.push(item);
@@ -149,39 +152,4 @@ async function prepared(
 function isNearDeadline({ bill, sendBy = Infinity, amount, attempts }: LedgerRecord, now: number): boolean {
   if (!bill || amount === '0' || sendBy - now > NEAR_DEADLINE) return false;
   return attempts > 0 || windowEndOf(bill.timestamp) - now <= NEAR_DEADLINE / 4;
-}
-
-/** Notes the attempt, makes it, and stores the outcome. One record's trouble with the table holds up no other. */
-async function sendCall(
-  ports: SendPorts,
-  caller: MeteringCaller,
-  productCode: string,
-  call: readonly Unsent[],
-): Promise<void> {
-  const attempt = ports.chance.token(6);
-  const notes = await Promise.allSettled(
-    call.map(async ({ item, wire }): Promise<Submission & Pick<Unsent, 'item'>> => {
-      const noted = await changeRecord(ports, item, (record) => withAttempt(record, attempt));
-      return { item: noted, wire, inDoubt: false };
-    }),
-  );
-  const submissions = notes
-    .flatMap((note) => (note.status === 'fulfilled' ? [note.value] : []))
-    .filter(({ item: { data } }) => data.status === 'pending' && data.doubts.includes(attempt));
-
-  await caller.deliver(productCode, submissions);
-
-  const stores = await Promise.allSettled(
-    submissions.map(async (outcome) => {
-      const now = ports.clock.now();
-      const { data } = await changeRecord(ports, outcome.item, (record) =>
-        withOutcome(record, attempt, outcome, now),
-      );
-      if (data.status === 'billed') ports.metrics.count('RecordsBilled');
-      else if (outcome.inDoubt)
-        ports.log.warn('No clear answer came.', { record: recordId(data), code: data.answer?.code });
-    }),
-  );
-  const failure = [...notes, ...stores].find((result) => result.status === 'rejected');
-  if (failure) throw failure.reason;
 }
