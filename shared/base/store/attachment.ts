@@ -1,11 +1,13 @@
+import { hash } from 'node:crypto';
 import { collect } from '../collections.ts';
 import { digest } from '../digest.ts';
 import { compress, decompress } from './compression.ts';
 import { readItems } from './reading.ts';
 import type { Table } from './table.ts';
 
-const INLINE_CHARACTERS = 300;
-const PART_CHARACTERS = 350_000;
+const INLINE_BYTES = 225;
+/** A multiple of three, so that the parts' base64 can be joined. */
+const PART_BYTES = 270_000;
 
 /**
  * Bytes that belong to an item but may not fit in one. Large ones are stored first, under a name made from
@@ -17,14 +19,14 @@ export async function attach(
   table: Table,
   owner: string,
   bytes: Uint8Array,
-  { expiresAt, inlineCharacters = INLINE_CHARACTERS }: { expiresAt?: number; inlineCharacters?: number } = {},
+  { expiresAt, inlineBytes = INLINE_BYTES }: { expiresAt?: number; inlineBytes?: number } = {},
 ): Promise<Attachment> {
-  const text = compress(bytes).toString('base64');
-  if (text.length <= inlineCharacters) return { inline: text };
-  const stored = digest([owner, text]);
-  const parts = Math.ceil(text.length / PART_CHARACTERS);
+  const compressed = compress(bytes);
+  if (compressed.length <= inlineBytes) return { inline: compressed.toString('base64') };
+  const stored = digest([owner, hash('sha256', compressed)]);
+  const parts = Math.ceil(compressed.length / PART_BYTES);
   for (let part = 0; part < parts; part++) {
-    const data = text.slice(part * PART_CHARACTERS, (part + 1) * PART_CHARACTERS);
+    const data = compressed.toString('base64', part * PART_BYTES, (part + 1) * PART_BYTES);
     await table.put({ pk: `attachment#${stored}`, sk: String(part).padStart(4, '0'), data, expiresAt });
   }
   return { stored, parts };

@@ -6,7 +6,7 @@ import type { Item, Key, Position, Table } from './table.ts';
 
 const WRITES_AT_ONCE = 16;
 /** Leaves room for the rest of an item. */
-const INLINE_CHARACTERS = 380_000;
+const INLINE_BYTES = 285_000;
 /** This much fits in an item even if it does not compress at all. */
 const PLAIN_CHARACTERS = 100_000;
 
@@ -31,7 +31,7 @@ export type Packed = string | Attachment;
 
 export async function pack(table: Table, { pk, sk }: Key, text: string): Promise<Packed> {
   if (text.length <= PLAIN_CHARACTERS) return text;
-  return attach(table, `${pk} ${sk}`, Buffer.from(text), { inlineCharacters: INLINE_CHARACTERS });
+  return attach(table, `${pk} ${sk}`, Buffer.from(text), { inlineBytes: INLINE_BYTES });
 }
 
 export async function unpack(table: Table, packed: Packed): Promise<string> {
