@@ -80,7 +80,7 @@ export async function* subscriptionsIn(table: Table, scope: Scope, after = ''): 
     .sort((a, b) => compare(a.place, b.place));
 }
 
-export function placeOf({ createdAt, id }: Subscription): string {
+function placeOf({ createdAt, id }: Subscription): string {
   return timedPlace(createdAt, id);
 }
 
