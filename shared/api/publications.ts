@@ -54,7 +54,15 @@ export const publicationView = z.object({
 });
 export type PublicationView = z.output<typeof publicationView>;
 
-export const publicationQuery = listQuery({ status: z.optional(oneOf(PUBLICATION_STATUSES)) });
+export const publicationQuery = listQuery({
+  status: z.optional(oneOf(PUBLICATION_STATUSES)),
+  outstanding: z.optional(
+    described(
+      'Only the failures after which no publication of the same entity has succeeded.',
+      oneOf(['true']),
+    ),
+  ),
+});
 export type PublicationQuery = z.output<typeof publicationQuery>;
 
 export const planRequest = exactObject({ document });

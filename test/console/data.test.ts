@@ -264,17 +264,8 @@ describe("the console's loading", () => {
   it('does not take a failure for an empty answer', async () => {
     await expect(searchQuery(failing(403, 'forbidden'), 'acme').queryFn()).rejects.toThrow('forbidden');
     await expect(overviewQueries(failing(503, 'unavailable')).failedPublications.queryFn()).rejects.toThrow();
-    expect(await overviewQueries(failing(404, 'route_not_found')).failedPublications.queryFn()).toEqual([]);
-  });
-
-  it('drops a failed publication once a later one has succeeded with its entity', async () => {
-    const items = [
-      ['new', 'failed', 'a'],
-      ['mend', 'succeeded', 'a'],
-      ['old', 'failed', 'a'],
-      ['other', 'failed', 'b'],
-    ].map(([id, status, entity]) => ({ id, status, entities: [{ id: entity }] }));
-    const failed = await overviewQueries({ call: async () => ({ items }) }).failedPublications.queryFn();
-    expect(failed.map(({ id }) => id)).toEqual(['new', 'other']);
+    expect(await overviewQueries(failing(404, 'route_not_found')).failedPublications.queryFn()).toEqual({
+      items: [],
+    });
   });
 });

@@ -81,6 +81,11 @@ export function codeText(code: string): string {
   return code.charAt(0).toUpperCase() + code.slice(1).toLowerCase().replace(/[_-]/g, ' ');
 }
 
+/** `PrivateOffer` becomes "Private offer". */
+export function kindText(kind: string): string {
+  return codeText(kind.replace(/(?<=[a-z])(?=[A-Z])/g, ' '));
+}
+
 export function tagsText(tags: Readonly<Record<string, string>>): string {
   return Object.entries(tags)
     .map(([key, value]) => `${key}=${value}`)

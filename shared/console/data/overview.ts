@@ -13,7 +13,7 @@ export interface OverviewQueries {
   readonly overview: Query<OverviewView>;
   readonly health: Query<HealthView>;
   readonly unconfirmedRefunds: Query<List<RefundView>>;
-  readonly failedPublications: Query<PublicationView[]>;
+  readonly failedPublications: Query<List<PublicationView>>;
 }
 
 /** A day of this month, beside the day of last month that has its number. Null where there is no such day yet. */
@@ -41,32 +41,22 @@ export interface Comparison {
   readonly change: { readonly percent: number; readonly days: number } | null;
 }
 
-const RECENT_PUBLICATIONS = 25;
+const FAILURES_SHOWN = 25;
 
 export function overviewQueries(api: Api): OverviewQueries {
-  const recent = single(api, 'listPublications', { query: { limit: RECENT_PUBLICATIONS } });
+  const failures = single(api, 'listPublications', { query: { outstanding: 'true', limit: FAILURES_SHOWN } });
   return {
     overview: single(api, 'getOverview'),
     health: single(api, 'getHealth'),
     unconfirmedRefunds: single(api, 'listRefunds', { query: { status: 'unconfirmed' } }),
     failedPublications: {
-      queryKey: [...recent.queryKey, 'failed'],
+      ...failures,
       queryFn: () =>
-        recent.queryFn().then(
-          ({ items }) => stillFailed(items),
-          (error: unknown) => (isMissingRoute(error) ? [] : Promise.reject(error)),
-        ),
+        failures
+          .queryFn()
+          .catch((error: unknown) => (isMissingRoute(error) ? { items: [] } : Promise.reject(error))),
     },
   };
-}
-
-/** A failure needs nobody once a later publication has succeeded with the same entity. */
-function stillFailed(newestFirst: readonly PublicationView[]): PublicationView[] {
-  const published = new Set<string>();
-  return newestFirst.filter(({ status, entities }) => {
-    if (status === 'succeeded') for (const { id } of entities) published.add(id);
-    return status === 'failed' && !entities.some(({ id }) => published.has(id));
-  });
 }
 
 /** Dollars first, since AWS Marketplace's public prices are in dollars. */

@@ -3,6 +3,7 @@ import type { EventBus, TimeLeft } from '../../base/ports.ts';
 import { withLease } from '../../base/store/lease.ts';
 import { isoTime, SECOND } from '../../base/time.ts';
 import { aheadOf, type BacklogEntry, joinBacklog, leaveBacklog, readBacklog } from './backlog.ts';
+import { trackFailures } from './failures.ts';
 import { type NudgePorts, nudge } from './nudges.ts';
 import type { TargetPorts } from './planning.ts';
 import { isFinished, type Publication } from './publication.ts';
@@ -83,6 +84,7 @@ async function firstAhead(ports: PipelinePorts, publication: Publication): Promi
 async function close(ports: PipelinePorts, publication: Publication): Promise<void> {
   const { id, status, finishedAt = 0, announced } = publication;
   if (!announced) {
+    await trackFailures(ports, publication);
     const view = await publicationViewOf(ports.table, publication);
     const errors = view.errors
       .slice(0, ERRORS_IN_AN_EVENT)

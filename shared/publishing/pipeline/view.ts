@@ -6,6 +6,7 @@ import type { Ports } from '../../base/ports.ts';
 import { getInOrder, readLanes } from '../../base/store/reading.ts';
 import type { Table } from '../../base/store/table.ts';
 import { isoTime, isoTimeOrNull } from '../../base/time.ts';
+import { FAILURE_LANE, failedKeysOf } from './failures.ts';
 import type { Publication } from './publication.ts';
 import { PUBLICATION_LANE, placeOf, readJson } from './store.ts';
 import type { PublicationError } from './target.ts';
@@ -41,10 +42,13 @@ export async function publicationViewOf(table: Table, publication: Publication):
 }
 
 /** Newest first. */
-export function listPublications({ table }: Ports, query: PublicationQuery): Promise<List<PublicationView>> {
+export function listPublications(ports: Ports, query: PublicationQuery): Promise<List<PublicationView>> {
+  const { table } = ports;
   const [after] = bookmarkOf(query.cursor, 'publications', 1);
   async function* candidates(): AsyncGenerator<Candidate<PublicationView>> {
-    for await (const keys of inChunks(readLanes(table, [PUBLICATION_LANE], { after, pageSize: 100 }), 100)) {
+    const lane = query.outstanding ? FAILURE_LANE : PUBLICATION_LANE;
+    for await (const entries of inChunks(readLanes(table, [lane], { after, pageSize: 100 }), 100)) {
+      const keys = query.outstanding ? await failedKeysOf(ports, entries) : entries;
       for (const { data } of await getInOrder<Publication>(table, keys)) {
         const isWanted = (query.status ?? data.status) === data.status;
         yield { items: isWanted ? [await publicationViewOf(table, data)] : [], bookmark: [placeOf(data)] };

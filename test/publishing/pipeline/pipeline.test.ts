@@ -214,3 +214,51 @@ it('starts a change once and announces it, whichever call fails or loses its rep
   }
   expect(await dyingAtEveryCall(runWith)).toBeGreaterThan(30);
 });
+
+describe('the outstanding failures', () => {
+  const outstanding = (backend, more) =>
+    backend.run((ports) => listPublications(ports, { limit: 100, outstanding: 'true', ...more }));
+  const idsOf = async (backend) => (await outstanding(backend)).items.map(({ id }) => id);
+  async function finish(backend, id, document, more) {
+    await backend.publish(id, document, more);
+    await backend.advance(1);
+    return (await backend.publication(id)).status;
+  }
+
+  it('stay, at no greater cost, however many publications follow, until one of the same entity succeeds', async () => {
+    const backend = new Publisher();
+    backend.catalog.failNext({ code: 'CLIENT_ERROR' });
+    expect(await finish(backend, 'refused', describing('one'))).toBe('failed');
+    // This one fails before it is planned, so it has no entities.
+    expect(await finish(backend, 'outdated', describing('two'), { basis: { [PRODUCT_ID]: '0' } })).toBe(
+      'failed',
+    );
+    async function callsOfListing() {
+      const before = backend.dynamo.calls;
+      expect(await idsOf(backend)).toEqual(['outdated', 'refused']);
+      return backend.dynamo.calls - before;
+    }
+    const calls = await callsOfListing();
+
+    for (let count = 0; count < 30; count++)
+      expect(await finish(backend, `other-${count}`, creating)).toBe('succeeded');
+    expect(await callsOfListing()).toBe(calls);
+    const { cursor } = await outstanding(backend, { limit: 1 });
+    expect((await outstanding(backend, { cursor })).items).toMatchObject([
+      { id: 'refused', status: 'failed' },
+    ]);
+
+    expect(await finish(backend, 'mended', describing('three'))).toBe('succeeded');
+    expect(await idsOf(backend)).toEqual([]);
+  });
+
+  it('hold an invalid document for 30 days, since nothing can put it right', async () => {
+    const backend = new Publisher();
+    await backend.run((ports) => acceptPublication(ports, { id: 'invalid', document: {} }, 'store'));
+    expect(await finish(backend, 'valid', describing('one'))).toBe('succeeded');
+    await backend.advance(29 * DAY, { skipSchedules: true });
+    expect(await idsOf(backend)).toEqual(['invalid']);
+    await backend.advance(DAY, { skipSchedules: true });
+    expect(await idsOf(backend)).toEqual([]);
+  });
+});

@@ -5,7 +5,7 @@ import type { Task } from '../../../../api/overview.ts';
 import type { PublicationView } from '../../../../api/publications.ts';
 import type { RefundView } from '../../../../api/refunds.ts';
 import { estimate } from '../../../data/figures.ts';
-import { counted, dayText, numberText } from '../../../data/format.ts';
+import { counted, dayText, kindText, numberText } from '../../../data/format.ts';
 import { monthOf } from '../../../data/periods.ts';
 import { DialogButton } from '../../actions/dialogs.tsx';
 import { HoldButtons } from '../../actions/hold-buttons.tsx';
@@ -117,12 +117,12 @@ export function rowOfDeadLetters({ queue, count }: DeadLetterCount): TaskRow {
   };
 }
 
-export function rowOfPublication({ id, kind, errors }: PublicationView): TaskRow {
+export function rowOfPublication({ id, kind, errors, createdAt }: PublicationView): TaskRow {
   return {
     key: `publication ${id}`,
     badge: ['Not published', 'danger'],
     subject: <a href={href('publishing')}>{id}</a>,
-    detail: kind,
+    detail: `${kindText(kind)}, ${dayText(createdAt)}`,
     explanation: errors[0]?.message,
   };
 }

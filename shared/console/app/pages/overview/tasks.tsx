@@ -23,7 +23,7 @@ export function Tasks({ overview, queries }: { overview: OverviewView; queries: 
     ...overview.tasks.map(rowOfTask),
     ...(refunds.data?.items ?? []).map(rowOfRefund),
     ...(health.data?.deadLetters ?? []).filter(({ count }) => count > 0).map(rowOfDeadLetters),
-    ...(publications.data ?? []).map(rowOfPublication),
+    ...(publications.data?.items ?? []).map(rowOfPublication),
   ].sort((a, b) => faceValueOf(b.worth ?? []) - faceValueOf(a.worth ?? []));
   const cutShort = overview.taskTotals.filter(
     ({ kind, count }) => count > overview.tasks.filter((task) => task.kind === kind).length,
@@ -49,6 +49,12 @@ export function Tasks({ overview, queries }: { overview: OverviewView; queries: 
               {BADGES[kind][0]}: {numberText(count)}, worth {worthText(worth)}.
             </p>
           ))}
+        </Notice>
+      )}
+      {publications.data?.cursor && (
+        <Notice>
+          Only the newest failed publications are listed.{' '}
+          <code>stallkeeper publications list --status failed</code> gives all.
         </Notice>
       )}
       {Object.entries(others).map(

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { EntitySummaryView, OfferView } from '../../../../api/catalog.ts';
 import type { PublicationView } from '../../../../api/publications.ts';
-import { dayText } from '../../../data/format.ts';
+import { dayText, kindText } from '../../../data/format.ts';
 import { LISTING_TYPES } from '../../../data/publishing.ts';
 import { Table, TwoLines } from '../../parts/table.tsx';
 import { Amount, None, Status, Time } from '../../parts/values.tsx';
@@ -110,11 +110,7 @@ export function PublicationTable({ publications }: WithPublications): VNode {
       columns={[
         {
           title: 'Publication',
-          cell: ({ id, kind }) => (
-            <TwoLines below={id}>
-              {kind.replace(/(?<=[a-z])[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)}
-            </TwoLines>
-          ),
+          cell: ({ id, kind }) => <TwoLines below={id}>{kindText(kind)}</TwoLines>,
         },
         { title: 'Handed over', cell: ({ createdAt }) => <Time at={createdAt} /> },
         { title: 'Status', cell: ({ status }) => <Status status={status} /> },
