@@ -38,6 +38,12 @@ export const voidRequest = exactObject({
     described('Events with this timestamp or a later one, that have been accepted so far.', timeInput),
   ),
   to: z.optional(described('Events with this timestamp or a later one are left alone.', timeInput)),
+  acceptedBy: z.optional(
+    described(
+      "For a range: events that were accepted later are left alone. Give a dry run's, to void only what that showed.",
+      timeInput,
+    ),
+  ),
   note: noteInput,
   dryRun: z.optional(described('Show what it would do, and change nothing.', flagInput)),
 });
@@ -56,6 +62,9 @@ export const voidView = z.object({
     z.nullable(decimalOutput),
   ),
   worth: described('In a complete dry run: how much less the buyer would owe.', z.nullable(worth)),
+  acceptedBy: z.optional(
+    described('In a complete dry run of a range: when the last of its events was accepted.', timeOutput),
+  ),
   totals: z.array(
     z.object({ subscription: z.string(), dimension: z.string(), events: z.int(), quantity: decimalOutput }),
   ),

@@ -258,8 +258,20 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       expect((await seller.client.usage.event('spiky-wrong')).voided.note).toBe('A timestamp was sent.');
     });
 
-    it('voids a range, and shows the effect of each range that is typed', async () => {
-      await visit('#/bill?customer=umbrella&period=2026-12-09');
+    it('shows the effect of each range that is typed, and voids no event that it did not show', async () => {
+      const late = {
+        id: 'umbrella-2',
+        customer: 'umbrella',
+        dimension: 'requests',
+        quantity: 1,
+        timestamp: '2026-12-09T10:45:00Z',
+      };
+      async function eventComesFirst(url, init) {
+        if (url.pathname === '/v1/usage/void' && !JSON.parse(init.body).dryRun)
+          await seller.client.usage.send([late]);
+        return fetch(url, init);
+      }
+      await visit('#/bill?customer=umbrella&period=2026-12-09', await consoleBehind(eventComesFirst));
       await press('Void usage');
       await dialog().getByLabel('Until').fill('2026-12-09T10:00');
       await shows(dialog(), 'There is nothing to void.');
@@ -269,6 +281,7 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await accessible('console-void-range');
       await confirm('Void', 'Our own test.', 'Voided 1 event.');
       expect((await seller.client.usage.event('umbrella-1')).status).toBe('voided');
+      expect((await seller.client.usage.event('umbrella-2')).status).toBe('pending');
     });
 
     it('pauses and resumes a customer, and all of them', async () => {

@@ -26,7 +26,14 @@ export interface RevenueFilter extends Partial<Omit<RevenueQuery, 'cursor' | 'fr
 
 export type VoidRequest = { readonly note: string; readonly dryRun?: boolean } & (
   | { readonly events: readonly { readonly id: string; readonly source?: string }[] }
-  | { readonly customer: string; readonly dimension: string; readonly from: Time; readonly to: Time }
+  | {
+      readonly customer: string;
+      readonly dimension: string;
+      readonly from: Time;
+      readonly to: Time;
+      /** Events that were accepted later are left alone. A dry run gives the time of its last. */
+      readonly acceptedBy?: Time;
+    }
 );
 
 interface Answer {

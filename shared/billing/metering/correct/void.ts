@@ -7,7 +7,7 @@ import { quoted } from '../../../base/input/schema.ts';
 import type { TimeLeft } from '../../../base/ports.ts';
 import { Refusal } from '../../../base/refusal.ts';
 import type { Signature } from '../../../base/signature.ts';
-import { HOUR } from '../../../base/time.ts';
+import { HOUR, isoTime } from '../../../base/time.ts';
 import { dimensionOf, productByCode } from '../../products.ts';
 import { getSubscription, getSubscriptionsOf } from '../../subscriptions/listing.ts';
 import type { Subscription } from '../../subscriptions/subscription.ts';
@@ -40,16 +40,27 @@ export async function voidUsage(
   by: string,
   timeLeft: TimeLeft,
 ): Promise<VoidView> {
-  const { events, customer, dimension, from, to, note, dryRun = false } = request;
+  const { events, customer, dimension, from, to, acceptedBy, note, dryRun = false } = request;
   const signature = { by, note, at: ports.clock.now() };
   const given = distinct([customer, dimension, from, to]).length;
+  if (events && acceptedBy !== undefined)
+    throw new Refusal('invalid_request', 'acceptedBy is for a range. Leave it out when you name the events.');
   if (events && given === 0) return voidByIds(ports, events, signature, dryRun, timeLeft);
   if (events || customer === undefined || dimension === undefined || from === undefined || to === undefined)
     throw new Refusal('invalid_request', 'Give either events, or all of customer, dimension, from and to.');
   if (from >= to) throw new Refusal('invalid_request', 'from must be earlier than to.');
   return voidByRange(
     ports,
-    { ...signature, customer, dimension, from, to, acceptedBy: signature.at },
+    {
+      ...signature,
+      customer,
+      dimension,
+      from,
+      to,
+      acceptedBy: Math.min(acceptedBy ?? Infinity, signature.at),
+    },
+    // Without a bound, whatever this request itself finds has been accepted so far, whichever clock stamped it.
+    acceptedBy ?? Number.MAX_SAFE_INTEGER,
     dryRun,
     timeLeft,
   );
@@ -132,6 +143,7 @@ async function voidByIds(
 async function voidByRange(
   ports: CorrectionPorts,
   range: VoidRange,
+  acceptedBy: number,
   dryRun: boolean,
   timeLeft: TimeLeft,
 ): Promise<VoidView> {
@@ -139,13 +151,11 @@ async function voidByRange(
   const subscriptions = await getSubscriptionsOf(ports, range.customer);
   for (const subscription of subscriptions) await refuseExpired(ports, subscription, range);
   const findings = new Findings();
-  // Whatever this request itself finds has been accepted so far, whichever clock stamped it.
-  const soFar = Number.MAX_SAFE_INTEGER;
   let [complete, worth]: [boolean, Money[] | null] = [true, null];
 
   if (dryRun) {
     const selections = (
-      await pMap(subscriptions, (each) => selectRange(ports, each, { ...range, acceptedBy: soFar }), {
+      await pMap(subscriptions, (each) => selectRange(ports, each, { ...range, acceptedBy }), {
         concurrency: SHARDS_AT_ONCE,
       })
     ).flat();
@@ -161,7 +171,7 @@ async function voidByRange(
     const markers = subscriptions.map(({ id }) => markerFor(chance, id, job, { at: range.at, urgent: true }));
     await table.putMany(markers);
     for (const marker of markers)
-      complete = (await continueVoiding(ports, marker, timeLeft, findings, soFar)) && complete;
+      complete = (await continueVoiding(ports, marker, timeLeft, findings, acceptedBy)) && complete;
     await promptSeal(
       ports,
       subscriptions.map(({ id }) => id),
@@ -178,7 +188,14 @@ async function voidByRange(
       'invalid_request',
       `dimension ${quoted(range.dimension)} is not one of this customer's product, and has no events in that time.`,
     );
-  return { dryRun, complete, ...findings.view, worth };
+  const last = dryRun && complete ? findings.lastAcceptedAt : undefined;
+  return {
+    dryRun,
+    complete,
+    ...findings.view,
+    worth,
+    ...(last !== undefined && { acceptedBy: isoTime(last) }),
+  };
 }
 
 async function refuseExpired(

@@ -30,6 +30,7 @@ export interface Selection {
 /** What a void has found so far. */
 export class Findings {
   alreadyVoided = 0;
+  lastAcceptedAt?: number;
   private largest: StoredEvent[] = [];
   private readonly totals = new Map<
     string,
@@ -49,6 +50,7 @@ export class Findings {
       events: 0,
       quantity: 0n,
     };
+    this.lastAcceptedAt = Math.max(this.lastAcceptedAt ?? 0, event.receivedAt);
     total.events++;
     total.quantity += toMicros(quantity);
     this.totals.set(name, total);

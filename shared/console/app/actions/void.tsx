@@ -93,7 +93,7 @@ function previewOf(
   effect: VoidView,
   onNarrow?: (event: EventName) => void,
 ): Preview {
-  const { events, complete, totals, worth, largest, alreadyVoided } = effect;
+  const { events, complete, totals, worth, largest, alreadyVoided, acceptedBy } = effect;
   if (events === 0 && complete) {
     const before = alreadyVoided > 0 && ` Voided before: ${counted(alreadyVoided, 'event')}.`;
     return { body: <Notice>There is nothing to void.{before}</Notice> };
@@ -138,7 +138,7 @@ function previewOf(
     </>
   );
   const act = async (note: string): Promise<string> => {
-    const done = await ask(api, 'voidUsage', { body: { ...selection, note } });
+    const done = await ask(api, 'voidUsage', { body: { ...selection, acceptedBy, note } });
     return `Voided ${counted(done.events, 'event')}${done.complete ? '' : ' so far, and the rest follows'}. ${SOON}`;
   };
   return { body, act };
