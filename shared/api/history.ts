@@ -19,6 +19,7 @@ export const historyEntryView = z.object({
     'entitlements_changed',
     'entitlements_stated',
     'reassigned',
+    'payment_due',
     'ended',
     'failed',
   ]),

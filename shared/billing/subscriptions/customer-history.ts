@@ -1,6 +1,7 @@
 import type { List } from '../../api/fields.ts';
 import type { HistoryEntryView, HistoryQuery } from '../../api/history.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../api/paging.ts';
+import { amountOf, decimalOf, total } from '../../base/amount.ts';
 import { compare, distinct } from '../../base/collections.ts';
 import { type Signature, signatureViewOf } from '../../base/signature.ts';
 import { timedPlace } from '../../base/store/reading.ts';
@@ -34,6 +35,7 @@ const ORDER: readonly Happening['type'][] = [
   'entitlements_changed',
   'entitlements_stated',
   'reassigned',
+  'payment_due',
   'failed',
 ];
 
@@ -70,7 +72,10 @@ function happeningsOf(subscription: Subscription, now: number): Happening[] {
   return [
     ...purchases
       .filter(({ confirmed }) => confirmed)
-      .flatMap((purchase) => ofPurchase(subscription, purchase, now)),
+      .flatMap((purchase) => [
+        ...ofPurchase(subscription, purchase, now),
+        ...ofComingPayments(subscription, purchase, now),
+      ]),
     ...lives.flatMap(({ failed, from, until = from }): Happening[] =>
       failed ? [{ at: until, type: 'failed', summary: 'AWS could not complete the purchase.' }] : [],
     ),
@@ -98,6 +103,32 @@ function ofPurchase({ agreements, terms }: Subscription, purchase: Purchase, now
       ...end,
       isLast: until === from,
     })),
+  ];
+}
+
+/** One entry for them all, since years of instalments would bury what has happened. */
+function ofComingPayments({ agreements }: Subscription, purchase: Purchase, now: number): Happening[] {
+  const { agreementId, until = Infinity } = purchase;
+  const { charges = [], currency } = agreements(agreementId).terms ?? {};
+  const coming = charges
+    .flatMap(({ amount, dueAt = now }) => (dueAt > now && dueAt <= until ? { amount, dueAt } : []))
+    .sort((a, b) => a.dueAt - b.dueAt);
+  const [next, ...later] = coming;
+  if (!next || !currency) return [];
+  const format = new Intl.NumberFormat('en-US', { style: 'currency', currency });
+  const sumOf = (some: typeof coming): string =>
+    format.format(decimalOf(total(some.map(({ amount }) => amountOf(amount)))) as Intl.StringNumericLiteral);
+  const last = later.at(-1);
+  const rest = last
+    ? `, and ${later.length} more for ${sumOf(later)} by ${isoTime(last.dueAt).slice(0, 10)}`
+    : ', the last of the contract';
+  return [
+    {
+      at: next.dueAt,
+      type: 'payment_due',
+      summary: `A payment of ${sumOf([next])} is to come${rest}.`,
+      agreementId,
+    },
   ];
 }
 

@@ -30,6 +30,33 @@ describe('the history', () => {
     ]);
   });
 
+  it("gives a contract's next payment with the sum of the rest, until it is cancelled", async () => {
+    const paymentSchedule = [
+      { date: '2027-01-01T00:00:00Z', amount: '1000.5' },
+      { date: '2027-02-01T00:00:00Z', amount: '0.1' },
+      { date: '2027-03-01T00:00:00Z', amount: '0.2' },
+    ];
+    const { backend, aws, agreement } = await selling(
+      { calls: {} },
+      { entitlements: { seats: 1 }, paymentSchedule },
+    );
+    const coming = async () =>
+      (await pagesOf(backend, listHistory, { customer: 'tenant' }))
+        .filter(({ type }) => type === 'payment_due')
+        .map(({ at, summary }) => `${at} ${summary}`);
+    await settle(backend);
+    expect(await coming()).toEqual([
+      '2027-01-01T00:00:00Z A payment of $1,000.50 is to come, and 2 more for $0.30 by 2027-03-01.',
+    ]);
+    await skip(backend, 50 * DAY);
+    expect(await coming()).toEqual([
+      '2027-03-01T00:00:00Z A payment of $0.20 is to come, the last of the contract.',
+    ]);
+    aws.cancel(agreement, {});
+    await settle(backend);
+    expect(await coming()).toEqual([]);
+  });
+
   it('tells what happened across a renewal, newest first, with the notes', async () => {
     const { backend, aws, agreement, purchase } = await selling(
       { calls: { overageOf: 'pack' } },
