@@ -86,6 +86,13 @@ export function kindText(kind: string): string {
   return codeText(kind.replace(/(?<=[a-z])(?=[A-Z])/g, ' '));
 }
 
+/** Writes out the ISO durations in a text, so that "P12M from acceptance" reads "12 months from acceptance". */
+export function durationsInWords(text: string): string {
+  return text.replace(/\bP(\d+)([MD])\b/g, (_, count, unit) =>
+    counted(count, unit === 'M' ? 'month' : 'day'),
+  );
+}
+
 export function tagsText(tags: Readonly<Record<string, string>>): string {
   return Object.entries(tags)
     .map(([key, value]) => `${key}=${value}`)

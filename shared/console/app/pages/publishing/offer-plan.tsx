@@ -7,7 +7,7 @@ import type { PlanView } from '../../../../api/publications.ts';
 import { distinct } from '../../../../base/collections.ts';
 import { ApiError } from '../../../../sdk/client/errors.ts';
 import { single } from '../../../data/api.ts';
-import { codeText } from '../../../data/format.ts';
+import { codeText, durationsInWords } from '../../../data/format.ts';
 import { type OfferForm, offerDocument, offerFileName } from '../../../data/offer.ts';
 import { saveFile } from '../../parts/controls.tsx';
 import { Card, Facts } from '../../parts/layout.tsx';
@@ -49,10 +49,10 @@ export function OfferPlan({ form }: { form: OfferForm }): VNode {
 function Plan({ plan: { problems, changes, steps } }: { plan: PlanView }): VNode {
   const text = (value: unknown): string =>
     typeof value === 'string' ? value : stringify(value ?? 'nothing').trim();
-  const facts = changes.map(({ path, before, after }) => [
-    pathText(path),
-    before === undefined ? text(after) : `${text(before)} → ${text(after)}`,
-  ]);
+  const facts = changes.map(({ path, before, after }) => {
+    const change = before === undefined ? text(after) : `${text(before)} → ${text(after)}`;
+    return [pathText(path), ['term', 'duration'].includes(path) ? durationsInWords(change) : change];
+  });
   return (
     <>
       {problems.map(({ severity, path, message }) =>
