@@ -19,7 +19,7 @@ interface Part {
   readonly updating: boolean;
 }
 
-/** Each part is worked out now if it is small. Otherwise its snapshot is shown, and updated if it is stale. */
+/** Each part is worked out now if that is quick. Otherwise its snapshot is shown, and updated if it is stale. */
 export async function readOverview(ports: OverviewPorts, timeLeft: TimeLeft): Promise<OverviewView> {
   const parts = await Promise.all(SURVEYS.map((survey) => readPart(ports, survey, timeLeft)));
   const snapshots = parts.flatMap(({ snapshot }) => snapshot ?? []);
@@ -37,15 +37,19 @@ export async function readOverview(ports: OverviewPorts, timeLeft: TimeLeft): Pr
 async function readPart(ports: OverviewPorts, survey: Survey, timeLeft: TimeLeft): Promise<Part> {
   const { table, clock, surveyRequests, log } = ports;
   const snapshot = await readSnapshot(table, survey);
-  const isKnownToBeSlow = snapshot !== undefined && snapshot.workedMs > SLOW;
-  const fresh = isKnownToBeSlow ? undefined : await surveyIfSmall(ports, survey, timeLeft);
-  if (fresh) return { snapshot: fresh, updating: false };
   if (snapshot && isFresh(snapshot, clock.now())) return { snapshot, updating: false };
+  const current = snapshot && isSlow(snapshot) ? undefined : await surveyIfSmall(ports, survey, timeLeft);
+  if (current && !isSlow(current)) return { snapshot: current, updating: false };
 
+  // A request may not write, so even what it has just worked out is stored by the function that makes snapshots.
   await surveyRequests.send([{ survey: survey.name }]).catch((error: unknown) => {
     log.warn('The overview will be updated when it is next read.', { survey: survey.name, error });
   });
-  return { snapshot, updating: true };
+  return { snapshot: current ?? snapshot, updating: !current };
+}
+
+function isSlow({ workedMs }: Snapshot): boolean {
+  return workedMs > SLOW;
 }
 
 /** A few customers can still have too much usage to read in one request. */

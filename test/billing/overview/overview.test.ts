@@ -182,6 +182,24 @@ describe('a small seller', () => {
     expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending: '3' }] });
   });
 
+  it('does not repeat a survey that finished slowly, while its snapshot is fresh', async () => {
+    const { backend, use } = await selling({ calls: {} });
+    await backend.advance(20);
+    await use(3);
+    const { read, update, requests } = overviewOf(backend);
+    backend.intercept = (_name, proceed) => backend.clock.sleep(500).then(proceed);
+    expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending: '3' }] });
+    expect(requests).toEqual([{ survey: 'customers' }]);
+    // The function that makes snapshots is faster.
+    backend.intercept = undefined;
+    await update();
+    await use(4);
+    expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending: '3' }] });
+    await skip(backend, 2);
+    expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending: '7' }] });
+    expect(requests).toEqual([]);
+  });
+
   it.each([
     [365, 334, false],
     [365, 336, true],
