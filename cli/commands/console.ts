@@ -9,10 +9,10 @@ import {
   remoteCommand,
   unlessForbidden,
 } from '../support/connection.ts';
+import { whenAskedToStop } from '../support/stopping.ts';
 import type { Terminal } from '../support/terminal.ts';
 
 const MAX_PORT = 65_535;
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
 export interface ConsoleFlags {
   readonly port?: number;
@@ -58,10 +58,7 @@ export async function runConsole(
   const onError = (error: unknown): void =>
     terminal.note(`error: ${error instanceof Error ? error.message : error}`);
   const { url, singleUseUrl, close } = await serveConsole({ ...deployment, port, onError });
-  // The listeners stay, because npm passes on a Ctrl-C that the terminal has already delivered.
-  const stopRequested = new Promise((resolve) => {
-    for (const signal of STOP_SIGNALS) process.on(signal, resolve);
-  });
+  const stopRequested = whenAskedToStop();
   // On one line, since a script cannot wait for the end of the output.
   terminal.print(json ? JSON.stringify({ url }) : welcome(url));
   if (open)

@@ -3,6 +3,7 @@ import { OptionError } from '../../sandbox/runner/errors.ts';
 import type { LogEntry } from '../../sandbox/runner/log.ts';
 import type { Sandbox } from '../../sandbox/runner/run.ts';
 import { readConfigFile } from '../../shared/runtime/config/file.ts';
+import { whenAskedToStop } from '../support/stopping.ts';
 
 interface Flags {
   port: string;
@@ -12,8 +13,6 @@ interface Flags {
   meterTo?: string;
   json?: boolean;
 }
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
 export function addSandboxCommand(program: Command): void {
   program
@@ -31,10 +30,7 @@ export function addSandboxCommand(program: Command): void {
 async function runSandbox(flags: Flags, command: Command): Promise<void> {
   // Worker threads share the process's zone, and Lambda's is UTC.
   process.env.TZ = 'UTC';
-  // The listeners stay, because npm passes on a Ctrl-C that the terminal has already delivered.
-  const stopRequested = new Promise((resolve) => {
-    for (const signal of STOP_SIGNALS) process.on(signal, resolve);
-  });
+  const stopRequested = whenAskedToStop();
   const config = flags.config === undefined ? undefined : await readConfigFile(flags.config);
   const { startSandbox } = await import('../../sandbox/index.ts');
   const { readableProblem } = await import('../../sandbox/runner/log.ts');

@@ -1,4 +1,3 @@
-import { timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { ApiError } from '../../shared/sdk/client/errors.ts';
 
@@ -14,9 +13,4 @@ export function refuseOtherSites(headers: IncomingHttpHeaders, port: number): vo
       "The console refuses requests from other sites' pages. Paste its link into the address bar.";
     throw new ApiError(403, 'cross_site', message);
   }
-}
-
-export function isSecret(given: string, secret: string): boolean {
-  const [a, b] = [Buffer.from(given), Buffer.from(secret)];
-  return a.length === b.length && timingSafeEqual(a, b);
 }

@@ -2,11 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { matchesSecret } from '../../shared/base/secrets.ts';
 import { consoleAssets } from '../../shared/console/assets.ts';
 import { ApiError } from '../../shared/sdk/client/errors.ts';
 import { Transport, type TransportOptions } from '../../shared/sdk/client/transport.ts';
 import { Failure } from '../support/failure.ts';
-import { isSecret, refuseOtherSites } from './guards.ts';
+import { refuseOtherSites } from './guards.ts';
 import { forward } from './proxy.ts';
 import { appPage, COMMON_HEADERS, json, lockedPage, problem, type Reply } from './replies.ts';
 
@@ -43,11 +44,11 @@ export async function serveConsole(options: ConsoleOptions): Promise<ServedConso
     refuseOtherSites(request.headers, request.socket.localPort ?? 0);
     const [, given = '', path = '', query] = /^\/([^/?]*)([^?]*)\??(.*)$/.exec(request.url ?? '') ?? [];
     const toApp = { status: 303, headers: { location: `/${secret}/` } };
-    if (!isTicketUsed && isSecret(given, ticket)) {
+    if (!isTicketUsed && matchesSecret(given, ticket)) {
       isTicketUsed = true;
       return toApp;
     }
-    if (!isSecret(given, secret)) {
+    if (!matchesSecret(given, secret)) {
       if (!path.startsWith('/v1/')) return lockedPage();
       const message = 'The console has been started again. Open the link that it printed.';
       throw new ApiError(403, 'wrong_secret', message);

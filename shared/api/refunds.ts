@@ -11,17 +11,8 @@ import {
   timeOutput,
 } from './fields.ts';
 import { moneyOutput, worth } from './money.ts';
+import { REFUND_REASONS } from './refund-reasons.ts';
 
-/** AWS's own. */
-const REFUND_REASONS = [
-  'INCORRECT_METERING',
-  'INCORRECT_TERMS_ACCEPTED',
-  'TEST_ENVIRONMENT_CHARGES',
-  'ALTERNATIVE_PROCUREMENT_CHANNEL',
-  'UNINTENDED_RENEWAL',
-  'BUYER_DISSATISFACTION',
-  'OTHER',
-] as const;
 const REFUND_STATUSES = ['queued', 'submitted', 'completed', 'failed', 'unconfirmed'] as const;
 
 const month = described('The billing period, such as 2026-12.', z.string());

@@ -9,6 +9,11 @@ export function buyerOf({ customer, accountId }: { customer?: string | null; acc
   return customer ?? accountId;
 }
 
+/** Whether the id of a hold is that of a pause. */
+export function isPauseId(id: string): boolean {
+  return /^pause_[\w-]{16}$/.test(id);
+}
+
 /** The time under which a record is listed. */
 export function timeOfRecord({ hour, takes, sealedAt }: RecordView): string {
   return hour ?? takes[0]?.hour ?? sealedAt;

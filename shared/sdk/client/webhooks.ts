@@ -1,6 +1,6 @@
-import { timingSafeEqual } from 'node:crypto';
 import type { StallkeeperEvent } from '../../api/events.ts';
 import { keysIn, SECRET_FORMAT, signatureOf } from '../../api/webhook-signature.ts';
+import { matchesSecret } from '../../base/secrets.ts';
 import { MINUTE, SECOND } from '../../base/time.ts';
 import { ClientError } from './errors.ts';
 
@@ -33,7 +33,7 @@ export function verifyWebhook(
   const timestamp = requiredHeader(headers, 'webhook-timestamp');
   const given = requiredHeader(headers, 'webhook-signature').split(' ');
   const expected = keys.map((key) => signatureOf(key, { id, timestamp, body }));
-  if (!expected.some((signature) => given.some((other) => isSame(signature, other))))
+  if (!expected.some((signature) => given.some((other) => matchesSecret(other, signature))))
     throw new WebhookError('The signature does not match. Check the secret, and that the body is unchanged.');
   if (!/^\d+$/.test(timestamp) || Math.abs(Date.now() - Number(timestamp) * SECOND) > TOLERANCE)
     throw new WebhookError("The webhook's timestamp is over 5 minutes from now. Check this machine's clock.");
@@ -48,9 +48,4 @@ function requiredHeader(headers: WebhookHeaders, name: string): string {
   const text = [value ?? ''].flat().join(' ');
   if (!text) throw new WebhookError(`The header ${name} is missing.`);
   return text;
-}
-
-function isSame(a: string, b: string): boolean {
-  const [one, other] = [Buffer.from(a), Buffer.from(b)];
-  return one.length === other.length && timingSafeEqual(one, other);
 }

@@ -2,6 +2,7 @@ import type { List } from '../../../api/fields.ts';
 import type { HoldQuery, HoldView, Releasing } from '../../../api/holds.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
 import type { HoldCause } from '../../../api/record-states.ts';
+import { isPauseId } from '../../../api/views.ts';
 import { quoted } from '../../../base/input/schema.ts';
 import type { TimeLeft } from '../../../base/ports.ts';
 import { type Decimal, toMicros } from '../../../base/quantity.ts';
@@ -17,7 +18,7 @@ import { Ledger } from '../ledger/ledger.ts';
 import { markerFor } from '../ledger/markers.ts';
 import { readPauses, stopsSubscription } from '../ledger/pauses.ts';
 import type { Hold, LedgerState } from '../ledger/state.ts';
-import { PAUSE_ID, pauseViewOf, releasePause } from './pause.ts';
+import { pauseViewOf, releasePause } from './pause.ts';
 import { type CorrectionPorts, promptSeal } from './prompt.ts';
 
 /** What lifts the holds that no release can. */
@@ -92,7 +93,7 @@ export async function releaseHold(
   timeLeft: TimeLeft,
 ): Promise<HoldView> {
   const signature = { by, note, at: ports.clock.now() };
-  const view = PAUSE_ID.test(id)
+  const view = isPauseId(id)
     ? await releasePause(ports, id, signature, timeLeft)
     : await releaseHour(ports, id, signature, quantity);
   if (!view)

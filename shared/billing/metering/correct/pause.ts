@@ -19,7 +19,6 @@ import type { Hold } from '../ledger/state.ts';
 import { addWorth, UNKNOWN_WORTH } from '../ledger/worth.ts';
 import { type CorrectionPorts, promptSeal } from './prompt.ts';
 
-export const PAUSE_ID: RegExp = /^pause_[\w-]{16}$/;
 const MAX_PAUSES = 200;
 /** The worth of a pause is added up over this many ledgers at most. */
 const MAX_LEDGERS = 1000;

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { InvoiceView, RefundView } from '../../../api/refunds.ts';
+import { FOR_USAGE, REFUND_REASONS, type RefundReason } from '../../../api/refund-reasons.ts';
+import type { InvoiceView } from '../../../api/refunds.ts';
 import { ask } from '../../data/api.ts';
 import { refundQuery } from '../../data/effects.ts';
 import { added } from '../../data/figures.ts';
@@ -13,19 +14,6 @@ import { api } from '../shell/host.ts';
 import { ActionDialog } from './action-dialog.tsx';
 import { Effect, Usage } from './effect.tsx';
 
-type Reason = RefundView['reason'];
-
-/** AWS's reasons, and whether a refund for each pays off the subscription's credit. */
-const USES_CREDIT: Readonly<Record<Reason, boolean>> = {
-  INCORRECT_METERING: true,
-  TEST_ENVIRONMENT_CHARGES: true,
-  INCORRECT_TERMS_ACCEPTED: false,
-  ALTERNATIVE_PROCUREMENT_CHANNEL: false,
-  UNINTENDED_RENEWAL: false,
-  BUYER_DISSATISFACTION: false,
-  OTHER: false,
-};
-
 interface Props {
   readonly subscription: string;
   readonly customer: string;
@@ -37,7 +25,7 @@ export function RefundDialog({ subscription, customer, invoiceId }: Props): VNod
   const [id] = useState(() => `refund-${crypto.randomUUID()}`);
   const [chosen, setChosen] = useState(invoiceId);
   const [typed, setTyped] = useState<string>();
-  const [reason, setReason] = useState<Reason>('INCORRECT_METERING');
+  const [reason, setReason] = useState<RefundReason>('INCORRECT_METERING');
   return (
     <ActionDialog title={`Refund ${customer}`} verb="Refund" isFinal query={refundQuery(api, subscription)}>
       {({ invoices, earlier, creditUnits, monthsWithCredit, maxAmount }) => {
@@ -49,7 +37,7 @@ export function RefundDialog({ subscription, customer, invoiceId }: Props): VNod
         const { currency, refundable } = invoice;
         const amount = (typed ?? proposedAmount(invoices, invoice)).trim();
         const fault = amountFault(amount, invoice, maxAmount);
-        const usesCredit = USES_CREDIT[reason];
+        const usesCredit = FOR_USAGE.includes(reason);
         const last = earlier.findLast(
           (refund) => refund.status !== 'failed' && refund.invoiceId === invoice.id,
         );
@@ -72,8 +60,8 @@ export function RefundDialog({ subscription, customer, invoiceId }: Props): VNod
               <SelectField
                 label="Reason, for AWS"
                 value={reason}
-                onChange={(value) => setReason(value as Reason)}
-                options={Object.keys(USES_CREDIT).map((each) => [each, codeText(each)])}
+                onChange={(value) => setReason(value as RefundReason)}
+                options={REFUND_REASONS.map((each) => [each, codeText(each)])}
               />
             </div>
             <Effect

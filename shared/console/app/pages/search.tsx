@@ -1,13 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { buyerOf } from '../../../api/views.ts';
 import { searchQuery } from '../../data/search.ts';
 import { TextField } from '../parts/controls.tsx';
+import { CustomerCell } from '../parts/customer-cell.tsx';
 import { Card, PageHeading } from '../parts/layout.tsx';
 import { Loaded } from '../parts/states.tsx';
 import { SubscriptionTable } from '../parts/subscription-table.tsx';
-import { Table, TwoLines } from '../parts/table.tsx';
-import { CustomerLink } from '../parts/values.tsx';
+import { Table } from '../parts/table.tsx';
 import { go, hrefWith } from '../shell/address.ts';
 import { api } from '../shell/host.ts';
 import { EventCard } from './bill/event.tsx';
@@ -42,14 +41,7 @@ export function SearchPage({ text, source }: { text: string; source: string | un
                   label="Similar names"
                   rows={similar}
                   columns={[
-                    {
-                      title: 'Customer',
-                      cell: (row) => (
-                        <TwoLines below={row.company}>
-                          <CustomerLink customer={buyerOf(row)} />
-                        </TwoLines>
-                      ),
-                    },
+                    { title: 'Customer', cell: (row) => <CustomerCell buyer={row} company={row.company} /> },
                     { title: 'AWS account', cell: ({ accountId }) => accountId },
                   ]}
                 />

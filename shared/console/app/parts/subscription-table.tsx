@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import type { SubscriptionView } from '../../../api/subscriptions.ts';
-import { buyerOf } from '../../../api/views.ts';
 import { dayText } from '../../data/format.ts';
-import { Table, TwoLines } from './table.tsx';
-import { CustomerLink, Status } from './values.tsx';
+import { CustomerCell } from './customer-cell.tsx';
+import { Table } from './table.tsx';
+import { Status } from './values.tsx';
 
 export function SubscriptionTable({ subscriptions }: { subscriptions: readonly SubscriptionView[] }): VNode {
   return (
@@ -11,14 +11,7 @@ export function SubscriptionTable({ subscriptions }: { subscriptions: readonly S
       label="Subscriptions"
       rows={subscriptions}
       columns={[
-        {
-          title: 'Customer',
-          cell: (row) => (
-            <TwoLines below={row.contact?.company ?? (row.customer === null && 'Not claimed')}>
-              <CustomerLink customer={buyerOf(row)} />
-            </TwoLines>
-          ),
-        },
+        { title: 'Customer', cell: (row) => <CustomerCell buyer={row} company={row.contact?.company} /> },
         { title: 'AWS account', cell: ({ accountId }) => accountId },
         { title: 'Product', cell: ({ product }) => product },
         {

@@ -1,6 +1,7 @@
 import { useQuery } from '@tanstack/preact-query';
 import { Pause } from 'lucide-preact';
 import type { VNode } from 'preact';
+import { isPauseId } from '../../../../api/views.ts';
 import { SECOND } from '../../../../base/time.ts';
 
 import { overviewQueries } from '../../../data/overview.ts';
@@ -21,7 +22,7 @@ export function OverviewPage({ now, params }: { now: string; params: Params }): 
     ...queries.overview,
     refetchInterval: ({ state }) => (state.data?.updating ? 10 * SECOND : false),
   });
-  const isPaused = data?.tasks.some(({ id, customer }) => id.startsWith('pause_') && customer === null);
+  const isPaused = data?.tasks.some(({ id, customer }) => isPauseId(id) && customer === null);
   const pause = !isPaused && (
     <DialogButton dialog={<PauseDialog now={now} />}>
       <Pause aria-hidden /> Pause all billing

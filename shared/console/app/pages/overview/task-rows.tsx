@@ -4,6 +4,7 @@ import type { DeadLetterCount } from '../../../../api/health.ts';
 import type { Task } from '../../../../api/overview.ts';
 import type { PublicationView } from '../../../../api/publications.ts';
 import type { RefundView } from '../../../../api/refunds.ts';
+import { isPauseId } from '../../../../api/views.ts';
 import { estimate } from '../../../data/figures.ts';
 import { counted, dayText, kindText, numberText } from '../../../data/format.ts';
 import { monthOf } from '../../../data/periods.ts';
@@ -29,7 +30,7 @@ export function rowOfTask(task: Task): TaskRow {
   const customer = task.customer ?? task.accountId ?? undefined;
   return {
     key: `${kind} ${id} ${task.dimension}`,
-    badge: id.startsWith('pause_') ? ['Paused', 'warning'] : BADGES[kind],
+    badge: isPauseId(id) ? ['Paused', 'warning'] : BADGES[kind],
     subject: customer ? <CustomerLink customer={customer} /> : 'All customers',
     detail: detailOf(task),
     explanation,

@@ -7,10 +7,11 @@ import { type CsvRow, rowsByCurrency } from '../../../data/csv.ts';
 import { monthName, numberText } from '../../../data/format.ts';
 import { shifted } from '../../../data/periods.ts';
 import { CsvButton } from '../../parts/controls.tsx';
+import { CustomerCell } from '../../parts/customer-cell.tsx';
 import { Card } from '../../parts/layout.tsx';
 import { Empty } from '../../parts/states.tsx';
-import { type Column, Table, TwoLines } from '../../parts/table.tsx';
-import { CustomerLink, Status, Worth } from '../../parts/values.tsx';
+import { type Column, Table } from '../../parts/table.tsx';
+import { Status, Worth } from '../../parts/values.tsx';
 import { href } from '../../shell/address.ts';
 
 const SHOWN_AT_FIRST = 25;
@@ -53,14 +54,7 @@ export function TopCustomers({ overview: { month, customers } }: { overview: Ove
         label="Customers by revenue"
         rows={isAllShown ? top : top.slice(0, SHOWN_AT_FIRST)}
         columns={[
-          {
-            title: 'Customer',
-            cell: (row) => (
-              <TwoLines below={row.company ?? (row.customer === null && 'Not claimed')}>
-                <CustomerLink customer={buyerOf(row)} />
-              </TwoLines>
-            ),
-          },
+          { title: 'Customer', cell: (row) => <CustomerCell buyer={row} company={row.company} /> },
           { title: 'AWS account', cell: ({ accountId }) => accountId },
           { title: 'Status', cell: (row) => <Status status={row.status} freeTrial={row.freeTrial} /> },
           revenue(month, ({ thisMonth }) => thisMonth),
