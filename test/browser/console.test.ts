@@ -323,8 +323,12 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await visit(`#/customer?${new URLSearchParams({ id: HOSTILE })}`);
       await press('Reassign the acme subscription');
       await shows(card('Effect'), '~$0.40 1,000 units of requests');
-      await dialog().getByLabel('New customer').fill('globex');
+      const lookUps = [];
+      page.on('request', (request) => request.url().includes('listSubscriptions') && lookUps.push(request));
+      await dialog().getByLabel('New customer').pressSequentially('doubtful');
       await shows(dialog(), 'This customer exists.');
+      expect(lookUps.length).toBeGreaterThan(0);
+      expect(lookUps.length).toBeLessThan('doubtful'.length);
       await dialog().getByLabel('New customer').fill('tamed');
       await shows(dialog(), 'No customer has this id yet.');
       await accessible('console-reassign');

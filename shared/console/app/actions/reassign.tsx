@@ -1,6 +1,6 @@
 import { useQuery } from '@tanstack/preact-query';
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { SubscriptionView } from '../../../api/subscriptions.ts';
 import { buyerOf } from '../../../api/views.ts';
 import { ask, single } from '../../data/api.ts';
@@ -12,14 +12,16 @@ import { ActionDialog } from './action-dialog.tsx';
 import { Effect, Usage } from './effect.tsx';
 
 const MAX_CUSTOMER_LENGTH = 256;
+const PAUSE_IN_TYPING_MS = 400;
 
 export function ReassignDialog({ subscription }: { subscription: SubscriptionView }): VNode {
   const { id, product, accountId } = subscription;
   const [typed, setTyped] = useState('');
   const customer = typed.trim();
+  const isTyping = useSettled(customer) !== customer;
   const { data: namesakes } = useQuery({
     ...single(api, 'listSubscriptions', { query: { customer, limit: 1 } }),
-    enabled: customer !== '',
+    enabled: customer !== '' && !isTyping,
   });
   const isSame = customer === subscription.customer;
   return (
@@ -68,6 +70,16 @@ export function ReassignDialog({ subscription }: { subscription: SubscriptionVie
       })}
     </ActionDialog>
   );
+}
+
+/** The text as it was when it last stood still. */
+function useSettled(text: string): string {
+  const [settled, setSettled] = useState(text);
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(text), PAUSE_IN_TYPING_MS);
+    return () => clearTimeout(timer);
+  }, [text]);
+  return settled;
 }
 
 /** A typing mistake would otherwise look just like joining another customer. */
