@@ -6,7 +6,8 @@ import { type ServedConsole, serveConsole } from '../../cli/console/server.ts';
 import { collect } from '../../shared/base/collections.ts';
 import { cli, fileWith } from '../cli/support.ts';
 import { CHROMIUM, expectAccessible, openBrowser } from '../support/browser.ts';
-import { HOSTILE, openSeller } from './seller.ts';
+import { describing } from '../support/publisher.ts';
+import { HOSTILE, openSeller, PRODUCT_ID } from './seller.ts';
 
 describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
   let seller: Awaited<ReturnType<typeof openSeller>>;
@@ -281,7 +282,7 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await accessible('console-void-range');
       await confirm('Void', 'Our own test.', 'Voided 1 event.');
       expect((await seller.client.usage.event('umbrella-1')).status).toBe('voided');
-      expect((await seller.client.usage.event('umbrella-2')).status).toBe('pending');
+      expect((await seller.client.usage.event('umbrella-2')).voided).toBeNull();
     });
 
     it('pauses and resumes a customer, and all of them', async () => {
@@ -324,7 +325,10 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await press('Reassign the acme subscription');
       await shows(card('Effect'), '~$0.40 1,000 units of requests');
       const lookUps = [];
-      page.on('request', (request) => request.url().includes('listSubscriptions') && lookUps.push(request));
+      page.on(
+        'request',
+        (request) => request.url().includes('/subscriptions?customer=d') && lookUps.push(request),
+      );
       await dialog().getByLabel('New customer').pressSequentially('doubtful');
       await shows(dialog(), 'This customer exists.');
       expect(lookUps.length).toBeGreaterThan(0);
@@ -397,8 +401,38 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
         /Globex 2027 .* Open \$90,000\.00 The buyer to accept, by 9 Jan 2027/,
       );
       await shows(card('Publications'), /Private offer .* Succeeded/);
-      await shows(card('Listings'), 'prod-exampleacme01');
+      await shows(card('Listings'), PRODUCT_ID);
       await accessible('console-publishing');
+    });
+
+    it('says what a listing and an unfinished publication wait for', async () => {
+      const { sandbox, client } = seller;
+      const listing = () => card('Listings').getByRole('row', { name: PRODUCT_ID });
+      const publication = (id) =>
+        card('Publications')
+          .getByRole('row')
+          .filter({ has: page.getByRole('rowheader', { name: id }) });
+      await visit('#/publishing');
+      await shows(listing(), /Limited .* You to ask AWS to make it public\./);
+
+      const lock = await sandbox.control('catalog/portal/change-sets', { entity: PRODUCT_ID, seconds: 120 });
+      for (const id of ['first-edit', 'second-edit'])
+        await client.publications.publish({ id, document: describing(id, PRODUCT_ID) });
+      await sandbox.advance(1);
+      await page.reload();
+      const locked = `Change set ${lock.id}.*, which locks ${PRODUCT_ID}\\.`;
+      await shows(publication('first-edit'), new RegExp(`Queued Waits for: ${locked}`));
+      await shows(
+        publication('second-edit'),
+        'Queued Waits for: Publication first-edit, which changes the same entity.',
+      );
+      await shows(listing(), new RegExp(`${locked}$`));
+      await accessible('console-publishing-waits');
+
+      await sandbox.advance(10);
+      await page.reload();
+      await shows(publication('second-edit'), 'Succeeded Done:');
+      await shows(listing(), 'You to ask AWS to make it public.');
     });
 
     it('resolves a refund to which no clear answer came', async () => {

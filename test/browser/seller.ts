@@ -4,6 +4,8 @@ import { startSandbox } from '../../sandbox/testing.ts';
 /** What a buyer could type, and a spreadsheet or a browser could run. */
 export const HOSTILE = '=1+1 <img src=x onerror=alert(1)>';
 
+export const PRODUCT_ID = 'prod-exampleacme01';
+
 const CONFIG = {
   refunds: { maxAmount: 1000 },
   publishing: { catalog: {} },
@@ -11,7 +13,7 @@ const CONFIG = {
     {
       name: 'acme',
       productCode: 'examplecode0000000000acme',
-      productId: 'prod-exampleacme01',
+      productId: PRODUCT_ID,
       tagKeys: ['team'],
       reportIdleHours: false,
       dimensions: { requests: { per: 1000, holdAbove: 1000, overageOf: 'request_pack' } },
