@@ -387,7 +387,10 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await page.getByLabel('Quantity').fill('1000');
       await page.getByLabel('Unit price').fill('90');
       await press('Show the plan');
-      await shows(card('Plan'), /Term 12 months from acceptance .*20% off.*90,000\.00 USD/);
+      await shows(
+        card('Plan'),
+        /Expires 9 Jan 2027 Term 12 months from acceptance .*20% off.*90,000\.00 USD/,
+      );
       await accessible('console-offer');
       const { name, text } = await download('Download the file');
       expect(name).toBe('globex-2027.yaml');

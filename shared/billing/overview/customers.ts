@@ -10,7 +10,7 @@ import { LEDGERS_AT_ONCE } from '../metering/explain/summary.ts';
 import { type Pause, readPauses } from '../metering/ledger/pauses.ts';
 import { addWorth } from '../metering/ledger/worth.ts';
 import type { BillingPorts } from '../ports.ts';
-import { subscriptionsIn } from '../subscriptions/listing.ts';
+import { placeOf, subscriptionsIn } from '../subscriptions/listing.ts';
 import { readSubscriptionsByCustomer } from '../subscriptions/store.ts';
 import { type Subscription, takesUsage } from '../subscriptions/subscription.ts';
 import { viewOf } from '../subscriptions/view.ts';
@@ -48,8 +48,7 @@ export async function surveyCustomers(ports: BillingPorts, asOf: number, after?:
 }
 
 function byAge(a: Subscription, b: Subscription): number {
-  const nameOf = ({ accountId, productCode, id }: Subscription): string =>
-    `${accountId} ${productCode} ${id}`;
+  const nameOf = (each: Subscription): string => `${each.accountId} ${each.productCode} ${placeOf(each)}`;
   return a.createdAt - b.createdAt || compare(nameOf(a), nameOf(b));
 }
 

@@ -22,6 +22,8 @@ interface Happening extends Pick<HistoryEntryView, 'type' | 'summary'> {
   readonly isLast?: boolean;
 }
 
+const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
+
 /** Of those that happened at the same time, which came first. */
 const ORDER: readonly Happening['type'][] = [
   'ended',
@@ -120,7 +122,7 @@ function ofComingPayments({ agreements }: Subscription, purchase: Purchase, now:
     format.format(decimalOf(total(some.map(({ amount }) => amountOf(amount)))) as Intl.StringNumericLiteral);
   const last = later.at(-1);
   const rest = last
-    ? `, and ${later.length} more for ${sumOf(later)} by ${isoTime(last.dueAt).slice(0, 10)}`
+    ? `, and ${later.length} more for ${sumOf(later)} by ${DATE.format(last.dueAt)}`
     : ', the last of the contract';
   return [
     {

@@ -86,11 +86,11 @@ export function kindText(kind: string): string {
   return codeText(kind.replace(/(?<=[a-z])(?=[A-Z])/g, ' '));
 }
 
-/** Writes out the ISO durations in a text, so that "P12M from acceptance" reads "12 months from acceptance". */
-export function durationsInWords(text: string): string {
-  return text.replace(/\bP(\d+)([MD])\b/g, (_, count, unit) =>
-    counted(count, unit === 'M' ? 'month' : 'day'),
-  );
+/** Writes out the ISO durations and dates in a text: P12M becomes "12 months", and 2027-01-09 "9 Jan 2027". */
+export function timesInWords(text: string): string {
+  return text
+    .replace(/\bP(\d+)([MD])\b/g, (_, count, unit) => counted(count, unit === 'M' ? 'month' : 'day'))
+    .replace(/\b\d{4}-\d\d-\d\d\b/g, dayText);
 }
 
 export function tagsText(tags: Readonly<Record<string, string>>): string {

@@ -46,7 +46,7 @@ describe('the history', () => {
         .map(({ at, summary }) => `${at} ${summary}`);
     await settle(backend);
     expect(await coming()).toEqual([
-      '2027-01-01T00:00:00Z A payment of $1,000.50 is to come, and 2 more for $0.30 by 2027-03-01.',
+      '2027-01-01T00:00:00Z A payment of $1,000.50 is to come, and 2 more for $0.30 by 1 Mar 2027.',
     ]);
     await skip(backend, 50 * DAY);
     expect(await coming()).toEqual([

@@ -79,6 +79,7 @@ export function CustomerPage({ customer, month, now, params }: Props): VNode {
                   <History
                     query={queries.history}
                     holds={holds}
+                    now={now}
                     subscription={invoiced}
                     hasProducts={distinct(subscriptions.map((it) => it.product)).length > 1}
                   />

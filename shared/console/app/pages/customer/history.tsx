@@ -21,9 +21,10 @@ interface Props {
   /** The one whose invoices and refunds the page shows. */
   readonly subscription: SubscriptionView;
   readonly hasProducts: boolean;
+  readonly now: string;
 }
 
-export function History({ query, holds, subscription, hasProducts }: Props): VNode {
+export function History({ query, holds, subscription, hasProducts, now }: Props): VNode {
   const { data: refunds = [] } = useQuery(invoiceQueries(api, subscription.id).refunds);
   const actions = sortedBy([...holds.map(entryOfHold), ...refunds.map(entryOfRefund)], ({ summary }) => [
     summary,
@@ -38,7 +39,10 @@ export function History({ query, holds, subscription, hasProducts }: Props): VNo
           return (
             <ol class="timeline">
               {entries.map(({ at, summary, product, operator }) => (
-                <li key={`${at} ${summary} ${product}`}>
+                <li
+                  key={`${at} ${summary} ${product}`}
+                  class={Date.parse(at) > Date.parse(now) ? 'coming' : undefined}
+                >
                   <span class="soft">
                     <Time at={at} />
                     {hasProducts && product && ` · ${product}`}

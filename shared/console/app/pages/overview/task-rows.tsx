@@ -112,7 +112,8 @@ export function rowOfDeadLetters({ queue, count }: DeadLetterCount): TaskRow {
     detail: counted(count, 'message'),
     explanation: (
       <>
-        They failed again and again. See them with <code>stallkeeper redrive {queue} --dry-run</code>.
+        Handling failed again and again. See what waits with{' '}
+        <code>stallkeeper redrive {queue} --dry-run</code>.
       </>
     ),
   };

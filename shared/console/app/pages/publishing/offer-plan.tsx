@@ -7,12 +7,14 @@ import type { PlanView } from '../../../../api/publications.ts';
 import { distinct } from '../../../../base/collections.ts';
 import { ApiError } from '../../../../sdk/client/errors.ts';
 import { single } from '../../../data/api.ts';
-import { codeText, durationsInWords } from '../../../data/format.ts';
+import { codeText, timesInWords } from '../../../data/format.ts';
 import { type OfferForm, offerDocument, offerFileName } from '../../../data/offer.ts';
 import { saveFile } from '../../parts/controls.tsx';
 import { Card, Facts } from '../../parts/layout.tsx';
 import { Failed, Loading, Notice } from '../../parts/states.tsx';
 import { api } from '../../shell/host.ts';
+
+const TIME_FIELDS = ['expires', 'term', 'duration', 'ends'];
 
 export function OfferPlan({ form }: { form: OfferForm }): VNode {
   const document = offerDocument(form);
@@ -51,7 +53,7 @@ function Plan({ plan: { problems, changes, steps } }: { plan: PlanView }): VNode
     typeof value === 'string' ? value : stringify(value ?? 'nothing').trim();
   const facts = changes.map(({ path, before, after }) => {
     const change = before === undefined ? text(after) : `${text(before)} → ${text(after)}`;
-    return [pathText(path), ['term', 'duration'].includes(path) ? durationsInWords(change) : change];
+    return [pathText(path), TIME_FIELDS.includes(path) ? timesInWords(change) : change];
   });
   return (
     <>
@@ -83,11 +85,14 @@ function Plan({ plan: { problems, changes, steps } }: { plan: PlanView }): VNode
   );
 }
 
-/** `usage.requests` becomes "Usage: requests", and `instalments[2027-01-31]` "Instalments: 2027-01-31". */
+/** `usage.requests` becomes "Usage: requests", and `instalments[2027-01-31]` "Instalments: 31 Jan 2027". */
 function pathText(path: string): string {
-  const [field = '', ...rest] = path.split(/[.[\]]/).filter(Boolean);
+  const [field = '', ...rest] = path
+    .replace('contract.quantities.', 'contract.')
+    .split(/[.[\]]/)
+    .filter(Boolean);
   const label = field === 'eula' ? 'EULA' : codeText(field);
-  return rest.length > 0 ? `${label}: ${rest.join(' ')}` : label;
+  return rest.length > 0 ? `${label}: ${timesInWords(rest.join(' '))}` : label;
 }
 
 function OfferFile({ name, text, plan }: { name: string; text: string; plan: PlanView | undefined }): VNode {
