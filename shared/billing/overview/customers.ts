@@ -10,7 +10,7 @@ import { LEDGERS_AT_ONCE } from '../metering/explain/summary.ts';
 import { type Pause, readPauses } from '../metering/ledger/pauses.ts';
 import { addWorth } from '../metering/ledger/worth.ts';
 import type { BillingPorts } from '../ports.ts';
-import { placeOf, subscriptionsIn } from '../subscriptions/listing.ts';
+import { subscriptionsIn } from '../subscriptions/listing.ts';
 import { readSubscriptionsByCustomer } from '../subscriptions/store.ts';
 import { type Subscription, takesUsage } from '../subscriptions/subscription.ts';
 import { viewOf } from '../subscriptions/view.ts';
@@ -48,7 +48,7 @@ export async function surveyCustomers(ports: BillingPorts, asOf: number, after?:
 }
 
 function byAge(a: Subscription, b: Subscription): number {
-  const nameOf = (each: Subscription): string => `${each.accountId} ${each.productCode} ${placeOf(each)}`;
+  const nameOf = (each: Subscription): string => `${each.accountId} ${each.productCode} ${each.id}`;
   return a.createdAt - b.createdAt || compare(nameOf(a), nameOf(b));
 }
 
