@@ -1,6 +1,6 @@
 /** The failed publications that nothing has put right. They are kept apart, so that finding them reads no others. */
 import { collect, distinct } from '../../base/collections.ts';
-import { newRevision, type StorePorts } from '../../base/store/change.ts';
+import type { StorePorts } from '../../base/store/change.ts';
 import { getInOrder, readItems } from '../../base/store/reading.ts';
 import type { Key } from '../../base/store/table.ts';
 import { DAY } from '../../base/time.ts';
@@ -18,7 +18,7 @@ interface Failure {
 }
 
 /** Notes a failure, or forgets those that a success has put right. It may be repeated. */
-export async function trackFailures({ table, chance }: StorePorts, publication: Publication): Promise<void> {
+export async function trackFailures({ table, clock }: StorePorts, publication: Publication): Promise<void> {
   const { id, status, backlog = 'main', claims, entities, finishedAt = 0 } = publication;
   // All publications that can share an entity are in one backlog.
   const pk = `failures#${backlog}`;
@@ -29,15 +29,16 @@ export async function trackFailures({ table, chance }: StorePorts, publication: 
       pk,
       sk: id,
       data: { id, subjects } satisfies Failure,
-      revision: newRevision(chance),
       position: { lane: FAILURE_LANE, place: placeOf(publication) },
       expiresAt: subjects.length === 0 ? finishedAt + KEPT_WITHOUT_AN_ENTITY : undefined,
     });
   }
   if (status !== 'succeeded') return;
-  for (const { data, revision = '', sk } of await collect(readItems<Failure>(table, { pk })))
-    if (data.subjects.some((subject) => subjects.includes(subject)))
-      await table.deleteIf({ pk, sk }, revision);
+  for (const { data, sk, position } of await collect(readItems<Failure>(table, { pk }))) {
+    // The pipeline may not delete, so it takes the item out of the lane and lets it expire.
+    if (position && data.subjects.some((subject) => subjects.includes(subject)))
+      await table.put({ pk, sk, data, expiresAt: clock.now() });
+  }
 }
 
 /** The keys of the publications that some entries of the lane stand for. */
