@@ -100,13 +100,16 @@ async function refundsDue(ports: BillingPorts, subscription: Subscription): Prom
 function nearItsEnd(ports: BillingPorts, subscription: Subscription, onward: readonly Tenure[]): Task[] {
   const now = ports.clock.now();
   const endsAt = endOf(subscription);
-  const term = endsAt - (termAt(subscription, now)?.purchase.from ?? 0);
-  const isRenewed = onward.some((tenure) => tenure.subscription !== subscription);
-  if (isRenewed || endsAt - now > Math.min(NEAR_ITS_END, term * LAST_PART_OF_A_TERM)) return [];
+  const { purchase, agreementId } = termAt(subscription, now) ?? {};
+  const term = endsAt - (purchase?.from ?? 0);
+  const goesOn =
+    subscription.agreements(agreementId).terms?.autoRenews ||
+    onward.some((tenure) => tenure.subscription !== subscription);
+  if (goesOn || endsAt - now > Math.min(NEAR_ITS_END, term * LAST_PART_OF_A_TERM)) return [];
   return [
     taskOf(ports, subscription, {
       kind: 'contract_ending',
-      explanation: 'The contract ends soon. Unless it renews by itself, send the buyer an offer.',
+      explanation: 'The contract ends soon, and no renewal is known. Send the buyer an offer.',
       worth: contractWorthOf(subscription, now),
       at: isoTime(endsAt),
     }),

@@ -129,6 +129,8 @@ export interface AgreementTerms {
   readonly prices?: Readonly<Record<string, string>>;
   /** What the contract costs. A charge without a date falls due when the agreement is accepted. */
   readonly charges?: readonly { readonly amount: string; readonly dueAt?: number }[];
+  /** Whether it renews by itself at its end. The buyer can turn that on and off. */
+  readonly autoRenews?: boolean;
 }
 
 export type AgreementFact = {

@@ -3,6 +3,7 @@ import { overviewView } from '../../../shared/api/overview.ts';
 import { resolveRecord } from '../../../shared/billing/metering/correct/resolve.ts';
 import { readOverview } from '../../../shared/billing/overview/overview.ts';
 import { updateSnapshot } from '../../../shared/billing/overview/snapshots.ts';
+import { termsOf } from '../../../shared/billing/subscriptions/reconcile/terms.ts';
 import { acme, Backend } from '../../support/backend.ts';
 import { BUYER, DAY, selling, settle, skip, skipTo } from '../support.ts';
 
@@ -216,6 +217,21 @@ describe('a small seller', () => {
     const [{ agreementEndsAt: at }] = await backend.subscriptions({ customer: 'tenant' });
     const task = { kind: 'contract_ending', customer: 'tenant', worth: [money('1200')], at };
     expect(await tasksOf(backend)).toMatchObject(isNear ? [task] : []);
+  });
+
+  it('does not see the end of a contract that renews by itself', async () => {
+    const terms = { entitlements: { seats: 5 }, termDays: 100 };
+    const { backend } = await selling({ calls: {} }, { ...terms, autoRenew: true });
+    await backend.onboard('lapsing', terms);
+    await backend.advance(20);
+    await skip(backend, 90 * DAY);
+    expect(await tasksOf(backend)).toMatchObject([{ kind: 'contract_ending', customer: 'lapsing' }]);
+  });
+
+  it('does not count on a renewal where their number is limited', () => {
+    const renews = (term) =>
+      termsOf([{ renewalTerm: { configuration: { enableAutoRenew: true }, ...term } }]).autoRenews;
+    expect([renews({}), renews({ maxRenewals: 2 })]).toEqual([true, undefined]);
   });
 
   it('no longer sees the end of a contract whose successor is booked', async () => {

@@ -9,6 +9,7 @@ export function termsOf(terms: readonly AcceptedTerm[]): AgreementTerms {
     terms.find((term) => term[key])?.[key];
   const [usage, configurable] = [find('usageBasedPricingTerm'), find('configurableUpfrontPricingTerm')];
   const [fixed, schedule] = [find('fixedUpfrontPricingTerm'), find('paymentScheduleTerm')];
+  const renewal = find('renewalTerm');
   const rates = terms
     .flatMap((term) => term.usageBasedPricingTerm?.rateCards ?? [])
     .flatMap(({ rateCard }) => rateCard ?? []);
@@ -29,6 +30,8 @@ export function termsOf(terms: readonly AcceptedTerm[]): AgreementTerms {
     prices: Object.fromEntries(rates.map(({ dimensionKey, price }) => [dimensionKey, price])),
     // Instalments take the place of the price up front.
     charges: instalments.length > 0 ? instalments : upfront.map((amount) => ({ amount })),
+    // The terms do not say how many of a limited number of renewals are left, so this one may be the last.
+    autoRenews: renewal?.maxRenewals ? undefined : renewal?.configuration?.enableAutoRenew,
   };
 }
 
