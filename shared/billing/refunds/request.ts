@@ -1,3 +1,4 @@
+import { FOR_USAGE } from '../../api/refund-reasons.ts';
 import type { InvoiceView, Refunding, RefundResolving, RefundView } from '../../api/refunds.ts';
 import { amountOf, isPositive } from '../../base/amount.ts';
 import { sameData } from '../../base/collections.ts';
@@ -12,9 +13,6 @@ import { getSubscription } from '../subscriptions/listing.ts';
 import type { Subscription } from '../subscriptions/subscription.ts';
 import { type InvoicePorts, invoicesOf, smallestUnitOf } from './invoices.ts';
 import { changeRefund, type Refund, refundKey, refundViewOf } from './refund.ts';
-
-/** A refund for one of these repays usage that was billed wrongly. */
-const FOR_USAGE: readonly Refunding['reason'][] = ['INCORRECT_METERING', 'TEST_ENVIRONMENT_CHARGES'];
 
 /** ISO 4217's code for it. */
 const NO_CURRENCY = 'XXX';
