@@ -438,6 +438,28 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
       await shows(listing(), 'You to ask AWS to make it public.');
     });
 
+    it('lists a failed publication until a later one of its entity succeeds', async () => {
+      const { sandbox, client } = seller;
+      async function publish(id) {
+        await client.publications.publish({ id, document: describing(id, PRODUCT_ID) });
+        await sandbox.advance(1);
+      }
+      await sandbox.control('catalog/failures', {
+        code: 'CLIENT_ERROR',
+        errorCode: 'INVALID_INPUT',
+        message: 'The text is too short.',
+      });
+      await publish('too-short');
+      await visit();
+      await shows(card('Needs a person'), /Not published too-short Change set, .* The text is too short\./);
+
+      await publish('long-enough');
+      await page.evaluate(() => dispatchEvent(new Event('stallkeeper:changed')));
+      await page.getByText('Not published').waitFor({ state: 'detached' });
+      await shows(card('Needs a person'), 'Contract limit');
+      expect(await page.getByRole('alert').count()).toBe(0);
+    });
+
     it('resolves a refund to which no clear answer came', async () => {
       const { sandbox, client } = seller;
       const [{ id: subscription }] = await collect(client.subscriptions.list({ customer: 'globex' }));
