@@ -6,6 +6,7 @@ import { createRetail, SAMPLE_RETAIL } from '../../sandbox/retail/index.ts';
 import { lookUpEvent } from '../../shared/billing/metering/explain/event.ts';
 import { readSnapshot } from '../../shared/billing/overview/snapshots.ts';
 import { isRepeat } from '../../shared/notifications/repeats.ts';
+import { listPublications } from '../../shared/publishing/pipeline/view.ts';
 import { figures } from '../billing/metering/support.ts';
 import { charged, settle } from '../billing/support.ts';
 import fixture from './format-2.json' with { type: 'json' };
@@ -72,6 +73,14 @@ test('the overview and what was notified are read', async () => {
   const { figures: stored } = await shop.run(({ table }) => readSnapshot(table, { name: 'customers' }));
   expect(stored.customers.top).toContainEqual(expect.objectContaining({ customer: 'careful' }));
   expect(await shop.run((ports) => isRepeat(ports, { ...SALE, id: 'second-copy' }))).toBe(true);
+});
+
+test('a failed publication is outstanding until one of its entity succeeds', async () => {
+  const shop = reopen();
+  const outstanding = () => shop.run((ports) => listPublications(ports, { limit: 10, outstanding: 'true' }));
+  expect((await outstanding()).items).toMatchObject([{ id: 'outdated', status: 'failed' }]);
+  await shop.advance(10);
+  expect((await outstanding()).items).toEqual([]);
 });
 
 test('the unfinished work is carried to its end, once', async () => {

@@ -6,7 +6,7 @@ import { isRepeat } from '../../shared/notifications/repeats.ts';
 import { sweep } from '../../shared/publishing/pipeline/pipeline.ts';
 import { inUs, Seller } from '../publishing/targets/retail/seller.ts';
 import { acme, SCHEDULES } from '../support/backend.ts';
-import { describing } from '../support/publisher.ts';
+import { describing, PRODUCT_ID } from '../support/publisher.ts';
 
 export const CONTACT = { name: 'Test Buyer', company: 'Example', email: 'buyer@example.com' };
 export const SALE = { id: 'first-copy', 'detail-type': 'Subscription Activated', detail: { id: 'sale' } };
@@ -113,6 +113,7 @@ export async function playHistory() {
   const fresh = shop.marketplace.purchase({ product: 'old', accountId: '888899990000' });
   const { code } = await shop.register(fresh.token);
   await shop.run((ports) => saveContact(ports, code, CONTACT));
+  await shop.publish('outdated', describing('Outdated'), { basis: { [PRODUCT_ID]: '0' } });
   await shop.publish('creating', LISTING);
   await shop.publish('under-way', describing('Under way'));
   await shop.publish('behind', describing('Behind'));
