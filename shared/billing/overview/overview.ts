@@ -11,8 +11,9 @@ import { SURVEYS } from './surveys.ts';
 
 /** Enough for the reads that are under way to be worked out. */
 const TIME_TO_ANSWER = 15 * SECOND;
-/** A request has less processor than the function that makes snapshots. */
-const SLOW = 5 * SECOND;
+const SLOW_FOR_A_REQUEST = 5 * SECOND;
+/** The function that makes snapshots has more processor. If it is quick, a slow request was only bad luck. */
+const SLOW_FOR_A_SNAPSHOT = SECOND;
 
 interface Part {
   readonly snapshot?: Snapshot;
@@ -37,19 +38,18 @@ export async function readOverview(ports: OverviewPorts, timeLeft: TimeLeft): Pr
 async function readPart(ports: OverviewPorts, survey: Survey, timeLeft: TimeLeft): Promise<Part> {
   const { table, clock, surveyRequests, log } = ports;
   const snapshot = await readSnapshot(table, survey);
-  if (snapshot && isFresh(snapshot, clock.now())) return { snapshot, updating: false };
-  const current = snapshot && isSlow(snapshot) ? undefined : await surveyIfSmall(ports, survey, timeLeft);
-  if (current && !isSlow(current)) return { snapshot: current, updating: false };
+  const isKnownToBeSlow = snapshot !== undefined && snapshot.workedMs > SLOW_FOR_A_SNAPSHOT;
+  // Not by the clock, which in a sandbox can jump during a request.
+  const hadLeft = timeLeft();
+  const current = isKnownToBeSlow ? undefined : await surveyIfSmall(ports, survey, timeLeft);
+  if (current && hadLeft - timeLeft() <= SLOW_FOR_A_REQUEST) return { snapshot: current, updating: false };
+  if (snapshot && isFresh(snapshot, clock.now())) return { snapshot: current ?? snapshot, updating: false };
 
   // A request may not write, so even what it has just worked out is stored by the function that makes snapshots.
   await surveyRequests.send([{ survey: survey.name }]).catch((error: unknown) => {
     log.warn('The overview will be updated when it is next read.', { survey: survey.name, error });
   });
   return { snapshot: current ?? snapshot, updating: !current };
-}
-
-function isSlow({ workedMs }: Snapshot): boolean {
-  return workedMs > SLOW;
 }
 
 /** A few customers can still have too much usage to read in one request. */

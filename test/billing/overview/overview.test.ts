@@ -183,21 +183,31 @@ describe('a small seller', () => {
     expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending: '3' }] });
   });
 
-  it('does not repeat a survey that finished slowly, while its snapshot is fresh', async () => {
+  it.each([
+    ['is not repeated once its snapshot is made', 150, '3'],
+    ['is repeated if its snapshot shows that to be bad luck', 0, '7'],
+  ])('has a survey that finished slowly, which %s', async (_, snapshotCallMs, pending) => {
     const { backend, use } = await selling({ calls: {} });
     await backend.advance(20);
     await use(3);
     const { read, update, requests } = overviewOf(backend);
-    backend.intercept = (_name, proceed) => backend.clock.sleep(500).then(proceed);
+    const callsTaking = (ms) => (_name, proceed) => backend.clock.sleep(ms).then(proceed);
+    backend.intercept = callsTaking(500);
     expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending: '3' }] });
     expect(requests).toEqual([{ survey: 'customers' }]);
-    // The function that makes snapshots is faster.
-    backend.intercept = undefined;
+    backend.intercept = callsTaking(snapshotCallMs);
     await update();
+    backend.intercept = undefined;
     await use(4);
-    expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending: '3' }] });
-    await skip(backend, 2);
-    expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending: '7' }] });
+    expect(await read(REQUEST)).toMatchObject({ updating: false, days: [{ pending }] });
+  });
+
+  it('gets no snapshot because the clock jumps during a request', async () => {
+    const { backend } = await selling({ calls: {} });
+    const requests = [];
+    const surveyRequests = { send: async (sent) => requests.push(...sent) };
+    backend.intercept = (_name, proceed) => backend.clock.sleep(60_000).then(proceed);
+    await backend.run((ports) => readOverview({ ...ports, surveyRequests }, () => REQUEST));
     expect(requests).toEqual([]);
   });
 
