@@ -120,6 +120,21 @@ describe('unique keys', () => {
     expect(charged(backend)).toBe(5);
   });
 
+  it('are compared with a lowered contract at the next event, and not before', async () => {
+    const { backend, see, aws, agreement } = await users(
+      { overageOf: 'pack' },
+      { entitlements: { pack: 10 } },
+    );
+    await see('abcde');
+    await settle(backend);
+    aws.amend(agreement, { entitlements: { pack: 2 } });
+    await settle(backend);
+    expect(charged(backend)).toBe(0);
+    await see('a');
+    await settle(backend);
+    expect(charged(backend)).toBe(3);
+  });
+
   it('are refused for a sum, as a quantity is for them', async () => {
     const { backend, use } = await selling({ users: { aggregate: 'unique' }, gb: {} });
     expect(await use(1)).toMatchObject({ status: 'rejected', message: expect.stringContaining('key') });
