@@ -18,8 +18,13 @@ test.skipIf(!CHROMIUM)(
     demo.stderr.on('data', (chunk) => {
       notes += chunk;
     });
-    const { value: line } = await createInterface(demo.stdout)[Symbol.asyncIterator]().next();
-    expect(line, notes).toBeDefined();
+    let output = '';
+    for await (const line of createInterface(demo.stdout)) {
+      output += line;
+      if (output.startsWith('{"url"')) break;
+    }
+    expect(output, notes).toMatch(/^\{"url"/);
+    const { url } = JSON.parse(output);
 
     const { context, problems, close } = await openBrowser();
     onTestFinished(close);
@@ -32,7 +37,7 @@ test.skipIf(!CHROMIUM)(
       await expectAccessible(page, name);
     }
 
-    await page.goto(JSON.parse(line).url);
+    await page.goto(url);
     const tasks = card('Needs a person').getByRole('listitem');
     const rows = [
       /^Held vandelay .* Void .* Release/,
@@ -57,7 +62,7 @@ test.skipIf(!CHROMIUM)(
       .poll(() => textsOf(failure))
       .toEqual([expect.stringMatching(/Failed .*The logo could not be read\./)]);
 
-    await page.goto(`${JSON.parse(line).url}#/customer?id=initech`);
+    await page.goto(`${url}#/customer?id=initech`);
     await card('History').getByText('A payment of $350.00 is to come, and 9 more for $3,150.00').waitFor();
     await accessible('demo-customer');
     expect(problems).toEqual([]);
