@@ -8,7 +8,7 @@ const MOST_MADE_UP_MS = 3;
 
 /** Spaces calls evenly and a little under the quota, since a network bunches calls up. */
 export function createPacer(clock: Clock, callsPerSecond: number): Pacer {
-  const gapMs = Math.ceil(1030 / callsPerSecond);
+  const gapMs = Math.ceil(1020 / callsPerSecond);
   let nextSlot = Promise.resolve();
   let lateMs = 0;
   const waitOneGap = async (): Promise<void> => {

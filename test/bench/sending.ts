@@ -2,6 +2,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import pMap from 'p-map';
 import { chunks } from '../../shared/base/collections.ts';
 import { createPacer } from '../../shared/base/pacing.ts';
@@ -28,6 +30,12 @@ async function withLatency(milliseconds, proceed) {
   }
 }
 
+/** Setting up leaves some 300 MB of garbage, whose collection would stall the run that is timed. */
+function collectGarbage() {
+  setFlagsFromString('--expose-gc');
+  runInNewContext('gc')();
+}
+
 async function serveMetering(marketplace, calls) {
   const server = createServer(async (request, response) => {
     const { method, url, headers } = request;
@@ -49,6 +57,7 @@ export async function sendRate() {
   const server = await serveMetering(backend.marketplace, calls);
   process.env.AWS_ENDPOINT_URL = `http://127.0.0.1:${server.address().port}`;
   const seconds = await onDynalite(backend, () => {
+    collectGarbage();
     inRealTime(backend);
     return secondsOf(() => send({ ...backend.ports(), batchMeterUsage: createBatchMeterUsage() }, wholeRun));
   }).finally(() => server.close());

@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import { collect, inChunks } from '../../../base/collections.ts';
+import { createPacer } from '../../../base/pacing.ts';
 import type { TimeLeft } from '../../../base/ports.ts';
 import { withLease } from '../../../base/store/lease.ts';
 import { getInOrder, readLanes } from '../../../base/store/reading.ts';
@@ -23,6 +24,8 @@ import { toWire } from './wire.ts';
 const CALLS_UNDER_WAY = 8;
 /** Small, so that the first call need not wait for a long list. */
 const RECORDS_A_READ = 100;
+/** Noting them all at once would hold up the first, and the calls would reach AWS in a bunch. */
+const CALLS_BEGUN_A_SECOND = 20;
 const MAX_SUSPECTS = 2500;
 const NEAR_DEADLINE = 2 * HOUR;
 const TIME_TO_STOP = 20 * SECOND;
@@ -58,10 +61,12 @@ async function sendPending(ports: Run, timeLeft: TimeLeft): Promise<void> {
   const caller = new MeteringCaller(ports, timeLeft);
   const underWay = new Set<Promise<unknown>>();
   const failures: unknown[] = [];
+  const stagger = createPacer(ports.clock, CALLS_BEGUN_A_SECOND);
   try {
     for await (const call of packCalls(unsentRecords(ports, caller, timeLeft))) {
       const productCode = call[0]?.item.data.productCode ?? '';
       if (!caller.serves(productCode)) continue;
+      await stagger();
       const attempt = makeAttempt(ports, caller, productCode, call);
       const sending: Promise<unknown> = attempt
         .then((made) => storeOutcomes(ports, made))
