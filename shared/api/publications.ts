@@ -58,7 +58,7 @@ export const publicationQuery = listQuery({
   status: z.optional(oneOf(PUBLICATION_STATUSES)),
   outstanding: z.optional(
     described(
-      'Only the failures after which no publication of the same entity has succeeded.',
+      "Only the last 30 days' failures after which no publication of the same entity has succeeded.",
       oneOf(['true']),
     ),
   ),

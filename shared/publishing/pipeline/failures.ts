@@ -9,8 +9,8 @@ import { placeOf, publicationKey } from './store.ts';
 
 /** Newest first. */
 export const FAILURE_LANE = 'publications#outstanding';
-/** No later publication can put right a document that names no entity, such as an invalid one. */
-const KEPT_WITHOUT_AN_ENTITY = 30 * DAY;
+/** Some are never put right, such as an invalid document or an offer that was given up. */
+const KEPT = 30 * DAY;
 
 interface Failure {
   readonly id: string;
@@ -30,7 +30,7 @@ export async function trackFailures({ table, clock }: StorePorts, publication: P
       sk: id,
       data: { id, subjects } satisfies Failure,
       position: { lane: FAILURE_LANE, place: placeOf(publication) },
-      expiresAt: subjects.length === 0 ? finishedAt + KEPT_WITHOUT_AN_ENTITY : undefined,
+      expiresAt: finishedAt + KEPT,
     });
   }
   if (status !== 'succeeded') return;

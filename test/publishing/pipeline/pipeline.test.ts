@@ -252,12 +252,14 @@ describe('the outstanding failures', () => {
     expect(await idsOf(backend)).toEqual([]);
   });
 
-  it('hold an invalid document for 30 days, since nothing can put it right', async () => {
+  it('lapse after 30 days if nothing puts them right', async () => {
     const backend = new Publisher();
     await backend.run((ports) => acceptPublication(ports, { id: 'invalid', document: {} }, 'store'));
     expect(await finish(backend, 'valid', describing('one'))).toBe('succeeded');
+    backend.catalog.failNext({ code: 'CLIENT_ERROR' });
+    expect(await finish(backend, 'given-up', describing('two'))).toBe('failed');
     await backend.advance(29 * DAY, { skipSchedules: true });
-    expect(await idsOf(backend)).toEqual(['invalid']);
+    expect(await idsOf(backend)).toEqual(['given-up', 'invalid']);
     await backend.advance(DAY, { skipSchedules: true });
     expect(await idsOf(backend)).toEqual([]);
   });
