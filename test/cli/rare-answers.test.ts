@@ -102,6 +102,22 @@ test('a range that is not finished says that it goes on, also for a caller who m
   expect([code, stdout]).toEqual([0, expect.stringContaining('goes on by itself')]);
 });
 
+test('a range is voided only as far as its dry run showed', async () => {
+  const effect = { complete: true, events: 1, alreadyVoided: 0, largest: [], worth: [], totals: [] };
+  const { url, requests } = await serve(({ method, body }) => {
+    if (method !== 'POST') return [403, { message: 'Forbidden' }];
+    const { dryRun } = JSON.parse(body);
+    return [200, { ...effect, dryRun, acceptedBy: dryRun ? HOUR : undefined }];
+  });
+  const line = 'usage void --customer t --dimension d --month 2026-12 --note n --yes --url';
+  expect((await cli([...line.split(' '), url])).code).toBe(0);
+  const voids = requests.filter(({ method }) => method === 'POST').map(({ body }) => JSON.parse(body));
+  expect(voids.map(({ dryRun, acceptedBy }) => [dryRun, acceptedBy])).toEqual([
+    [true, undefined],
+    [false, HOUR],
+  ]);
+});
+
 test("a void's totals stand by customer and dimension, in whatever order they were found", async () => {
   const totals = ['s1 seats', 's2 seats', 's1 calls'].map((names) => {
     const [subscription, dimension] = names.split(' ');

@@ -14,7 +14,7 @@ const REQUESTS_BETWEEN_NOTES = 10;
 /** What one request voids. */
 export type Selection =
   | { readonly events: readonly { readonly id: string; readonly source?: string }[] }
-  | Readonly<Record<'customer' | 'dimension' | 'from' | 'to', string>>;
+  | (Readonly<Record<'customer' | 'dimension' | 'from' | 'to', string>> & Pick<VoidView, 'acceptedBy'>);
 export type Selections = AsyncIterable<Selection> | Iterable<Selection>;
 
 type Total = VoidView['totals'][number];
@@ -73,6 +73,7 @@ function added(a: VoidView, b: VoidView): VoidView {
     alreadyVoided: a.alreadyVoided + b.alreadyVoided,
     quantity: distinct(totals.map(({ dimension }) => dimension)).length > 1 ? null : quantityOf(totals),
     worth: a.worth && b.worth && addWorth([...a.worth, ...b.worth]),
+    acceptedBy: b.acceptedBy,
     totals,
     largest: [...a.largest, ...b.largest]
       .sort((x, y) => Number(y.quantity) - Number(x.quantity))

@@ -61,11 +61,11 @@ export function addUsageVoidCommand(usage: Command, terminal: Terminal): void {
       if (flags.note === undefined && !flags.dryRun)
         throw new Failure('invalid_argument', 'Add --note with the reason, or --dry-run to see the effect.');
       const client = await connectFor(command, flags.customer);
-      const decide = (selections: () => Selections): Promise<void> =>
-        voidIfMeant(terminal, flags, (dryRun) =>
-          voidAll(client, terminal, selections(), { dryRun, note: flags.note ?? 'A dry run.' }),
+      const decide = (selections: (shown?: Effect) => Selections): Promise<void> =>
+        voidIfMeant(terminal, flags, (shown) =>
+          voidAll(client, terminal, selections(shown), { dryRun: !shown, note: flags.note ?? 'A dry run.' }),
         );
-      if (range) return decide(() => [range]);
+      if (range) return decide((shown) => [{ ...range, acceptedBy: shown?.acceptedBy }]);
       if (flags.file) {
         return withUsageFiles(flags.file, { options: flags, terminal, client }, (files) =>
           decide(() => idsInFiles(client, files)),
@@ -99,12 +99,13 @@ function rangeOf(
   );
 }
 
+/** `run` is a dry run until it is given what the dry run has shown. */
 async function voidIfMeant(
   terminal: Terminal,
   flags: Flags,
-  run: (dryRun: boolean) => Promise<Effect>,
+  run: (shown?: Effect) => Promise<Effect>,
 ): Promise<void> {
-  const preview = await run(true);
+  const preview = await run();
   refuseIfMissing(preview, flags);
   if (flags.dryRun) return terminal.result(preview, effectText(preview));
   if (preview.complete && preview.events === 0) {
@@ -113,7 +114,7 @@ async function voidIfMeant(
   }
   terminal.note(effectText(preview));
   if (!flags.yes) await requireYes(terminal, 'Void them? It cannot be undone.', 'voided');
-  const voided = await run(false).catch((error: unknown) => {
+  const voided = await run(preview).catch((error: unknown) => {
     terminal.note('Some may be voided already. Run the same command to finish.');
     throw error;
   });
