@@ -1,7 +1,8 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { claim } from '../../../shared/billing/registration/claim.ts';
 import { acme } from '../../support/backend.ts';
-import { charged, DAY, selling, settle } from '../support.ts';
-import { withTenant } from './support.ts';
+import { charged, DAY, selling, settle, skip, skipTo } from '../support.ts';
+import { at, withTenant } from './support.ts';
 
 /** Ten seats are reported at 10:00 on 18 December. The settings change at 13:20. */
 async function seatsThatChange(before, after) {
@@ -109,6 +110,50 @@ it('a buyer who cancels their renewal and their subscription at once still has a
   for (const { agreementId } of [booked, purchase]) marketplace.cancel(agreementId);
   await backend.advance(70);
   expect(charged(backend)).toBe(8);
+});
+
+describe('usage under a booking whose cancellation is heard of late', () => {
+  /** The first licence ends on the 19th at 10:00, when the booking seems to start. */
+  async function cancelledUnheard() {
+    const { backend, purchase } = await withTenant({ productId: undefined }, { order: { termDays: 1 } });
+    const { marketplace, queues } = backend;
+    const buy = (order) => marketplace.purchase({ product: 'acme', accountId: purchase.accountId, ...order });
+    const booked = buy({ startsAt: purchase.endTime });
+    await backend.register(booked.token);
+    await settle(backend, 10);
+    marketplace.cancel(booked.agreementId);
+    const news = queues.lifecycle.splice(0);
+    await skipTo(backend, at('10:10', 19));
+    async function hear() {
+      queues.lifecycle.push(...news);
+      await backend.advance(140);
+    }
+    return { backend, purchase, buy, hear };
+  }
+
+  it('is billed in the last hour of the licence before it', async () => {
+    const { backend, purchase, hear } = await cancelledUnheard();
+    await backend.usage({ quantity: 8 });
+    await hear();
+    expect(backend.billed()).toMatchObject([{ quantity: '8', licenseArn: purchase.licenseArn }]);
+    expect(await backend.summary()).toMatchObject([{ customer: 'tenant', accepted: '8', billed: '8' }]);
+  });
+
+  it.each([
+    ['tenant', 8],
+    ['another-team', 0],
+  ])('is billed under a later licence of the same customer only: %s pays %i', async (customer, units) => {
+    const { backend, buy, hear } = await cancelledUnheard();
+    await skipTo(backend, at('14:00', 19));
+    const { token } = buy();
+    await skip(backend, 10);
+    const [booking] = (await backend.subscriptions()).filter(({ status }) => status !== 'ended');
+    await backend.usage({ quantity: 8, subscription: booking.id });
+    const { code } = await backend.register(token);
+    await backend.run((ports) => claim(ports, code, customer));
+    await hear();
+    expect(charged(backend)).toBe(units);
+  });
 });
 
 it('late usage under a smaller free tier draws on it in its own time', async () => {

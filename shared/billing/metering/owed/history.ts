@@ -1,5 +1,5 @@
 import { stringifyExact } from '../../../base/amount.ts';
-import { groupBy } from '../../../base/collections.ts';
+import { distinct, groupBy } from '../../../base/collections.ts';
 import { digest } from '../../../base/digest.ts';
 import { DAY, hourOf } from '../../../base/time.ts';
 import { contractsOf } from '../../subscriptions/contracts/contracts.ts';
@@ -56,7 +56,8 @@ export class History {
 
   /** An event belongs to the licence in force at its own time, whichever subscription it was filed under. */
   place(filedUnder: string, time: number): Placement {
-    let tenure = this.tenureAt(filedUnder, time);
+    const filed = this.tenureAt(filedUnder, time);
+    let tenure = filed.standIns?.findLast(({ from, closesAt }) => from <= time && time < closesAt) ?? filed;
     while (time < tenure.from && tenure.previous && time < tenure.previous.closesAt) tenure = tenure.previous;
     while (tenure.next && time >= handoverOf(tenure)) tenure = tenure.next;
     const stretch = this.stretchAt(tenure, time);
@@ -76,7 +77,7 @@ export class History {
       .map(({ tenure, from, phase, trial, terms, allowances }) => {
         const content = [
           tenure.chain,
-          tenure.previous?.chain,
+          tenure.standIns ? distinct(tenure.standIns.map(({ chain }) => chain)) : tenure.previous?.chain,
           tenure.from,
           from,
           phase,

@@ -25,6 +25,8 @@ export interface Tenure {
   next?: Tenure;
   /** The next one, if it renews or replaces this one. */
   successor?: Tenure;
+  /** If it never ran: the tenures of the customer that it was meant for. Usage that was filed under it is theirs. */
+  standIns?: readonly Tenure[];
   /** Names the run of renewals and replacements that it belongs to. */
   chain: string;
 }
@@ -56,6 +58,10 @@ export function tenuresOf(subscriptions: readonly Subscription[]): Tenure[] {
       later.chain = earlier.chain;
     }
   }
+  for (const unused of tenures.filter((tenure) => !hasRun(tenure))) {
+    const customer = customerOf(unused) ?? intendedCustomerOf(unused, subscriptions);
+    unused.standIns = tenures.filter((tenure) => hasRun(tenure) && customerOf(tenure) === customer);
+  }
   return tenures;
 }
 
@@ -83,6 +89,17 @@ function plannedEndOf({ subscription, until }: Tenure): number {
 
 function customerOf({ subscription, from }: Tenure): string | undefined {
   return customerAt(subscription, from);
+}
+
+/** The one that a cancelled booking would have taken over, had it started as planned. */
+function intendedCustomerOf(
+  { subscription }: Tenure,
+  subscriptions: readonly Subscription[],
+): string | undefined {
+  const { startsAt } = subscription.agreements(subscription.purchases.at(-1)?.agreementId);
+  const predecessors = predecessorsOf(subscription, subscriptions, startsAt);
+  const [customer, ...others] = new Set(predecessors.map((earlier) => earlier.customer));
+  return others.length === 0 ? customer : undefined;
 }
 
 function earlierOf(
