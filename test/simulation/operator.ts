@@ -88,6 +88,7 @@ export class Operator {
         acts++;
       } else if (cause === 'entitlement_unknown') acts += await this.#state(customer);
     }
+    acts += await this.#voidUnlicensed();
     const unconfirmed = await aws.records({ status: 'unconfirmed', unsettled: 'true' });
     for (const record of unconfirmed) await this.#resolve(record);
     // What is rebilled can find the next hour taken, and need the one after.
@@ -134,6 +135,24 @@ export class Operator {
       await releaseHold(ports, id, { note: NOTE }, 'operator', timeLeft);
     });
     if (ended) this.#pause = undefined;
+  }
+
+  /** A token that names no purchase, used after that purchase has ended, opens a subscription that AWS never confirms. */
+  async #voidUnlicensed() {
+    const { aws, buyers } = this;
+    const before = this.voids.length;
+    for (const buyer of buyers.all.filter((each) => buyers.productOf(each).identity === 'license')) {
+      const from = Math.max(...buyers.historyOf(buyer).map(({ endsAt = Infinity }) => endsAt)) + HOUR;
+      const held = await aws.subscriptions({ customer: buyer.accountId });
+      if (from >= aws.clock.now() || held.at(-1)?.status !== 'pending' || buyer.isVoided) continue;
+      buyer.isVoided = true;
+      for (const dimension of Object.keys(buyers.productOf(buyer).dimensions)) {
+        const request = { customer: buyer.customer, dimension, from, to: aws.clock.now(), note: NOTE };
+        this.voids.push({ request });
+      }
+    }
+    await this.chaos.finish(this.retry());
+    return this.voids.length - before;
   }
 
   /** From the paper contracts. Those that ran side by side cannot be stated apart, so their usage stays held. */
