@@ -22,8 +22,6 @@ interface Happening extends Pick<HistoryEntryView, 'type' | 'summary'> {
   readonly isLast?: boolean;
 }
 
-const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
-
 /** Of those that happened at the same time, which came first. */
 const ORDER: readonly Happening['type'][] = [
   'ended',
@@ -120,9 +118,10 @@ function ofComingPayments({ agreements }: Subscription, purchase: Purchase, now:
   const format = new Intl.NumberFormat('en-US', { style: 'currency', currency });
   const sumOf = (some: typeof coming): string =>
     format.format(decimalOf(total(some.map(({ amount }) => amountOf(amount)))) as Intl.StringNumericLiteral);
+  const dates = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
   const last = later.at(-1);
   const rest = last
-    ? `, and ${later.length} more for ${sumOf(later)} by ${DATE.format(last.dueAt)}`
+    ? `, and ${later.length} more for ${sumOf(later)} by ${dates.format(last.dueAt)}`
     : ', the last of the contract';
   return [
     {
