@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { claim } from '../../../shared/billing/registration/claim.ts';
-import { acme } from '../../support/backend.ts';
-import { charged, DAY, selling, settle, skip, skipTo } from '../support.ts';
+import { acme, Backend } from '../../support/backend.ts';
+import { BUYER, charged, DAY, selling, settle, skip, skipTo } from '../support.ts';
 import { at, withTenant } from './support.ts';
 
 /** Ten seats are reported at 10:00 on 18 December. The settings change at 13:20. */
@@ -137,6 +137,52 @@ describe('usage under a booking whose cancellation is heard of late', () => {
     await hear();
     expect(backend.billed()).toMatchObject([{ quantity: '8', licenseArn: purchase.licenseArn }]);
     expect(await backend.summary()).toMatchObject([{ customer: 'tenant', accepted: '8', billed: '8' }]);
+  });
+
+  /** Buys what `before` says, books for the 19th at 10:00 and cancels, and reports 8 units at 10:10. */
+  async function chargedAfter({ before, after = async () => {}, claimant }) {
+    const backend = new Backend({ config: acme({ productId: undefined }) });
+    const buy = (customer, order) => backend.onboard(customer, { accountId: BUYER, ...order });
+    await before(buy, backend);
+    const order = { product: 'acme', accountId: BUYER, startsAt: at('10:00', 19) };
+    const booked = backend.marketplace.purchase(order);
+    const { code } = await backend.register(booked.token);
+    if (claimant) await backend.run((ports) => claim(ports, code, claimant));
+    await settle(backend, 10);
+    backend.marketplace.cancel(booked.agreementId);
+    const news = backend.queues.lifecycle.splice(0);
+    await after(buy, backend);
+    await skipTo(backend, at('10:10', 19));
+    const { id } = (await backend.subscriptions()).find(({ licenseArn }) => licenseArn === booked.licenseArn);
+    expect(await backend.usage({ quantity: 8, subscription: id })).toMatchObject([{ status: 'accepted' }]);
+    backend.queues.lifecycle.push(...news);
+    await backend.advance(140);
+    return backend.billed().filter((item) => item.charged);
+  }
+
+  it('goes to a trial that is in force, and not to a newer licence in its last hour', async () => {
+    async function before(buy, backend) {
+      await buy('tenant', { trialDays: 30 });
+      await skip(backend, 60);
+      await buy('tenant', { endsAt: at('10:00', 19) });
+    }
+    expect(await chargedAfter({ before, claimant: 'tenant' })).toEqual([]);
+  });
+
+  it('goes to the customer whom the booking would have followed, and not to an earlier one', async () => {
+    let tenants: { licenseArn: string };
+    async function before(buy, backend) {
+      await buy('another-team', { endsAt: at('11:00') });
+      await skipTo(backend, at('13:00'));
+    }
+    async function after(buy, backend) {
+      tenants = await buy('tenant', { endsAt: at('10:00', 19) });
+      await skipTo(backend, at('10:08', 19));
+      await buy('another-team');
+    }
+    expect(await chargedAfter({ before, after })).toMatchObject([
+      { quantity: '8', licenseArn: tenants.licenseArn },
+    ]);
   });
 
   it.each([

@@ -5,7 +5,7 @@ import { DAY, hourOf } from '../../../base/time.ts';
 import { contractsOf } from '../../subscriptions/contracts/contracts.ts';
 import type { Subscription } from '../../subscriptions/subscription.ts';
 import { isPriced, type Stretch, stretchesOf, type UnpinnedRules } from './stretches.ts';
-import { handoverOf, lastHourOf, type Tenure, tenuresOf } from './tenures.ts';
+import { handoverOf, lastHourOf, standInAt, type Tenure, tenuresOf } from './tenures.ts';
 
 /** Where an event counts. */
 export interface Placement {
@@ -57,7 +57,7 @@ export class History {
   /** An event belongs to the licence in force at its own time, whichever subscription it was filed under. */
   place(filedUnder: string, time: number): Placement {
     const filed = this.tenureAt(filedUnder, time);
-    let tenure = filed.standIns?.findLast(({ from, closesAt }) => from <= time && time < closesAt) ?? filed;
+    let tenure = standInAt(filed, time) ?? filed;
     while (time < tenure.from && tenure.previous && time < tenure.previous.closesAt) tenure = tenure.previous;
     while (tenure.next && time >= handoverOf(tenure)) tenure = tenure.next;
     const stretch = this.stretchAt(tenure, time);

@@ -59,7 +59,7 @@ export function tenuresOf(subscriptions: readonly Subscription[]): Tenure[] {
     }
   }
   for (const unused of tenures.filter((tenure) => !hasRun(tenure))) {
-    const customer = customerOf(unused) ?? intendedCustomerOf(unused, subscriptions);
+    const customer = intendedCustomerOf(unused, subscriptions);
     unused.standIns = tenures.filter((tenure) => hasRun(tenure) && customerOf(tenure) === customer);
   }
   return tenures;
@@ -70,6 +70,15 @@ export function onwardFrom(tenure: Tenure, link: 'successor' | 'next' = 'success
   const onward: Tenure[] = [];
   for (let each: Tenure | undefined = tenure; each; each = each[link]) onward.push(each);
   return onward;
+}
+
+/** As at ingest, one in force comes before one in its last hour. Undefined if two that run side by side would fit. */
+export function standInAt({ standIns }: Tenure, time: number): Tenure | undefined {
+  if (!standIns) return undefined;
+  const open = standIns.filter(({ from, closesAt }) => from <= time && time < closesAt);
+  const inForce = open.filter(({ until }) => time < until);
+  const fitting = inForce.length > 0 ? inForce : open;
+  return fitting.every(({ chain }) => chain === fitting[0]?.chain) ? fitting.at(-1) : undefined;
 }
 
 /** From this time on its usage belongs to the next tenure. */
@@ -91,11 +100,10 @@ function customerOf({ subscription, from }: Tenure): string | undefined {
   return customerAt(subscription, from);
 }
 
-/** The one that a cancelled booking would have taken over, had it started as planned. */
-function intendedCustomerOf(
-  { subscription }: Tenure,
-  subscriptions: readonly Subscription[],
-): string | undefined {
+/** Unless it is claimed, a cancelled booking was for the customer whom it would have followed at its planned start. */
+function intendedCustomerOf(unused: Tenure, subscriptions: readonly Subscription[]): string | undefined {
+  const { subscription } = unused;
+  if (subscription.claim || subscription.lives.some(hasRun)) return customerOf(unused);
   const { startsAt } = subscription.agreements(subscription.purchases.at(-1)?.agreementId);
   const predecessors = predecessorsOf(subscription, subscriptions, startsAt);
   const [customer, ...others] = new Set(predecessors.map((earlier) => earlier.customer));
