@@ -176,6 +176,7 @@ describe('usage under a booking whose cancellation is heard of late', () => {
       await skipTo(backend, at('13:00'));
     }
     async function after(buy, backend) {
+      await skip(backend, 60);
       tenants = await buy('tenant', { endsAt: at('10:00', 19) });
       await skipTo(backend, at('10:08', 19));
       await buy('another-team');
