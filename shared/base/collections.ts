@@ -26,6 +26,17 @@ export function compare<Value extends string | number | bigint>(a: Value, b: Val
   return a < b ? -1 : 1;
 }
 
+/** Smallest first by the first key, then by the second, and so on. */
+export function sortedBy<Row>(
+  rows: readonly Row[],
+  keysOf: (row: Row) => readonly (string | number | null | undefined)[],
+): Row[] {
+  return rows
+    .map((row) => ({ row, keys: keysOf(row) }))
+    .sort((a, b) => a.keys.map((key, index) => compare(key ?? '', b.keys[index] ?? '')).find(Boolean) ?? 0)
+    .map(({ row }) => row);
+}
+
 export async function collect<Value>(values: AsyncIterable<Value>, limit = Infinity): Promise<Value[]> {
   const collected: Value[] = [];
   for await (const value of values) {

@@ -1,6 +1,6 @@
 import { MAX_EVENTS } from '../../../shared/api/usage.ts';
 import type { VoidView } from '../../../shared/api/voids.ts';
-import { compare, distinct, groupBy } from '../../../shared/base/collections.ts';
+import { distinct, groupBy, sortedBy } from '../../../shared/base/collections.ts';
 import { type Decimal, sum, toDecimal, toMicros } from '../../../shared/base/quantity.ts';
 import { addWorth } from '../../../shared/billing/metering/ledger/worth.ts';
 import type { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
@@ -51,9 +51,7 @@ export async function voidAll(
     if (++requests % REQUESTS_BETWEEN_NOTES === 0)
       terminal.note(`${dryRun ? 'Found' : 'Voided'} ${all.events} so far.`);
   }
-  const totals = (await withCustomers(client, all.totals)).sort(
-    (a, b) => compare(a.customer ?? '', b.customer ?? '') || compare(a.dimension, b.dimension),
-  );
+  const totals = sortedBy(await withCustomers(client, all.totals), (each) => [each.customer, each.dimension]);
   return { ...all, totals, notFound, requests };
 }
 

@@ -3,7 +3,7 @@ import type { Money, RevenueView } from '../../api/money.ts';
 import type { RevenueDay } from '../../api/overview.ts';
 import type { SubscriptionStatus } from '../../api/subscription-states.ts';
 import { buyerOf } from '../../api/views.ts';
-import { collect, compare, distinct } from '../../base/collections.ts';
+import { collect, distinct, sortedBy } from '../../base/collections.ts';
 import { addMonths, isoTime, monthOf } from '../../base/time.ts';
 import { readRevenue } from '../metering/explain/revenue.ts';
 import { LEDGERS_AT_ONCE } from '../metering/explain/summary.ts';
@@ -37,7 +37,7 @@ export async function surveyCustomers(ports: BillingPorts, asOf: number, after?:
   const names = distinct(page.map(({ subscription }) => buyerOf(subscription)));
   const [byName, pauses] = await Promise.all([readSubscriptionsByCustomer(table, names), readPauses(table)]);
   const customers = [...byName]
-    .map(([name, found]) => found.filter((each) => buyerOf(each) === name).sort(byAge))
+    .map(([name, found]) => oldestFirst(found.filter((each) => buyerOf(each) === name)))
     .filter((held): held is Held => page.some(({ subscription }) => subscription.id === held[0]?.id));
   return {
     figures: await pMap(customers, (held) => figuresOf(ports, held, pauses, asOf), {
@@ -47,9 +47,8 @@ export async function surveyCustomers(ports: BillingPorts, asOf: number, after?:
   };
 }
 
-function byAge(a: Subscription, b: Subscription): number {
-  const nameOf = (each: Subscription): string => `${each.accountId} ${each.productCode} ${each.id}`;
-  return a.createdAt - b.createdAt || compare(nameOf(a), nameOf(b));
+function oldestFirst(subscriptions: readonly Subscription[]): Subscription[] {
+  return sortedBy(subscriptions, (each) => [each.createdAt, each.accountId, each.productCode, each.id]);
 }
 
 async function figuresOf(

@@ -7,7 +7,7 @@ import {
 } from '../../api/overview.ts';
 import { buyerOf, faceValueOf } from '../../api/views.ts';
 import { amountOf, total } from '../../base/amount.ts';
-import { compare, groupBy } from '../../base/collections.ts';
+import { groupBy, sortedBy } from '../../base/collections.ts';
 import { addWorth, moneyOf } from '../metering/ledger/worth.ts';
 
 const TOP_CUSTOMERS = 100;
@@ -31,7 +31,7 @@ export function figuresOfTasks(tasks: Task[]): Figures {
 /** Adds them up. The result is the same in any order and in any number of steps. */
 export function combined(all: readonly Figures[]): Figures {
   const count = (of: (figures: Figures) => number): number => all.reduce((sum, each) => sum + of(each), 0);
-  const tasks = groupBy(all.flatMap((each) => each.tasks).sort(byWorth), ({ kind }) => kind);
+  const tasks = groupBy(byWorth(all.flatMap((each) => each.tasks)), ({ kind }) => kind);
   const totals = groupBy(
     all.flatMap((each) => each.taskTotals),
     ({ kind }) => kind,
@@ -43,12 +43,9 @@ export function combined(all: readonly Figures[]): Figures {
       total: count(({ customers }) => customers.total),
       active: count(({ customers }) => customers.active),
       freeTrial: count(({ customers }) => customers.freeTrial),
-      top: all
-        .flatMap(({ customers }) => customers.top)
-        .sort(byRevenue)
-        .slice(0, TOP_CUSTOMERS),
+      top: byRevenue(all.flatMap(({ customers }) => customers.top)).slice(0, TOP_CUSTOMERS),
     },
-    tasks: [...tasks.values()].flatMap((some) => some.slice(0, TASKS_OF_A_KIND)).sort(byWorth),
+    tasks: byWorth([...tasks.values()].flatMap((some) => some.slice(0, TASKS_OF_A_KIND))),
     taskTotals: TASK_KINDS.filter((kind) => totals.has(kind)).map((kind) => {
       const own = totals.get(kind) ?? [];
       return {
@@ -61,34 +58,34 @@ export function combined(all: readonly Figures[]): Figures {
 }
 
 function addedByDay(days: readonly RevenueDay[]): RevenueDay[] {
-  return [...groupBy(days, ({ day, currency }) => `${day} ${currency}`)]
-    .sort(([a], [b]) => compare(a, b))
-    .map(([, same]) => {
-      const [{ day, currency }] = same;
-      const sumOf = (field: 'usage' | 'contracts' | 'pending' | 'credit'): string =>
-        moneyOf(total(same.filter((each) => each[field] !== '0').map((each) => amountOf(each[field]))));
-      return {
-        day,
-        currency,
-        usage: sumOf('usage'),
-        contracts: sumOf('contracts'),
-        pending: sumOf('pending'),
-        credit: sumOf('credit'),
-      };
-    });
+  const groups = groupBy(days, ({ day, currency }) => `${day} ${currency}`);
+  return sortedBy([...groups], ([key]) => [key]).map(([, same]) => {
+    const [{ day, currency }] = same;
+    const sumOf = (field: 'usage' | 'contracts' | 'pending' | 'credit'): string =>
+      moneyOf(total(same.filter((each) => each[field] !== '0').map((each) => amountOf(each[field]))));
+    return {
+      day,
+      currency,
+      usage: sumOf('usage'),
+      contracts: sumOf('contracts'),
+      pending: sumOf('pending'),
+      credit: sumOf('credit'),
+    };
+  });
 }
 
-function byWorth(a: Task, b: Task): number {
-  // An id is random, so it decides only between tasks that read the same.
-  const nameOf = ({ kind, customer, accountId, at, dimension, product, id }: Task): string =>
-    [kind, customer, accountId, at, dimension, product, id].join(' ');
-  return faceValueOf(b.worth) - faceValueOf(a.worth) || compare(nameOf(a), nameOf(b));
+function byWorth(tasks: readonly Task[]): Task[] {
+  return sortedBy(tasks, ({ worth, kind, customer, accountId, at, dimension, product, id }) => [
+    -faceValueOf(worth),
+    // An id is random, so it decides only between tasks that read the same.
+    [kind, customer, accountId, at, dimension, product, id].join(' '),
+  ]);
 }
 
-function byRevenue(a: CustomerRevenue, b: CustomerRevenue): number {
-  return (
-    faceValueOf(b.thisMonth) - faceValueOf(a.thisMonth) ||
-    faceValueOf(b.lastMonth) - faceValueOf(a.lastMonth) ||
-    compare(buyerOf(a), buyerOf(b))
-  );
+function byRevenue(customers: readonly CustomerRevenue[]): CustomerRevenue[] {
+  return sortedBy(customers, (each) => [
+    -faceValueOf(each.thisMonth),
+    -faceValueOf(each.lastMonth),
+    buyerOf(each),
+  ]);
 }

@@ -6,13 +6,12 @@ import type { SummaryView } from '../../api/records.ts';
 import type { InvoiceList, RefundView } from '../../api/refunds.ts';
 import type { SubscriptionView } from '../../api/subscriptions.ts';
 import type { VoidView } from '../../api/voids.ts';
-import { groupBy } from '../../base/collections.ts';
+import { groupBy, sortedBy } from '../../base/collections.ts';
 import { HOUR, isoTime } from '../../base/time.ts';
 import { type Api, ask, type Query, whole } from './api.ts';
 import { invoiceQueries } from './customer.ts';
 import { added, addedWorth, estimate, revenueOf } from './figures.ts';
 import { counted } from './format.ts';
-import { sortedBy } from './order.ts';
 import { dayOf, monthOf, rangeOf, shifted } from './periods.ts';
 
 export type VoidSelection =

@@ -6,18 +6,7 @@ import type { HoldView } from '../../api/holds.ts';
 import type { EventView, RecordView } from '../../api/records.ts';
 import type { SubscriptionView } from '../../api/subscriptions.ts';
 import { buyerOf, timeOfRecord } from '../../api/views.ts';
-import { compare } from '../../base/collections.ts';
-
-/** Smallest first by the first key, then by the second, and so on. */
-export function sortedBy<Row>(
-  rows: readonly Row[],
-  keysOf: (row: Row) => readonly (string | number | null | undefined)[],
-): Row[] {
-  return rows
-    .map((row) => ({ row, keys: keysOf(row) }))
-    .sort((a, b) => a.keys.map((key, index) => compare(key ?? '', b.keys[index] ?? '')).find(Boolean) ?? 0)
-    .map(({ row }) => row);
-}
+import { sortedBy } from '../../base/collections.ts';
 
 /** Oldest first. */
 export function subscriptionsInOrder(subscriptions: readonly SubscriptionView[]): SubscriptionView[] {

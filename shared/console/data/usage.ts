@@ -1,7 +1,6 @@
 import type { SummaryView } from '../../api/records.ts';
-import { groupBy } from '../../base/collections.ts';
+import { groupBy, sortedBy } from '../../base/collections.ts';
 import { added } from './figures.ts';
-import { sortedBy } from './order.ts';
 import { dayOf, type Period } from './periods.ts';
 
 export interface UsageSeries {

@@ -1,5 +1,5 @@
 import type { VoidView } from '../../../api/voids.ts';
-import { compare, distinct } from '../../../base/collections.ts';
+import { compare, distinct, sortedBy } from '../../../base/collections.ts';
 import { type Micros, sum, toDecimal, toMicros } from '../../../base/quantity.ts';
 import { Refusal } from '../../../base/refusal.ts';
 import type { Signature } from '../../../base/signature.ts';
@@ -60,9 +60,7 @@ export class Findings {
   }
 
   get view(): Pick<VoidView, 'events' | 'alreadyVoided' | 'quantity' | 'totals' | 'largest'> {
-    const totals = [...this.totals.values()].sort(
-      (a, b) => compare(a.dimension, b.dimension) || compare(a.subscription, b.subscription),
-    );
+    const totals = sortedBy([...this.totals.values()], (each) => [each.dimension, each.subscription]);
     const isOneUnit = distinct(totals.map(({ dimension }) => dimension)).length <= 1;
     return {
       events: totals.reduce((count, { events }) => count + events, 0),

@@ -1,12 +1,11 @@
 import type { VNode } from 'preact';
 import type { RevenueView } from '../../../../api/money.ts';
 import { buyerOf, faceValueOf } from '../../../../api/views.ts';
-import { groupBy } from '../../../../base/collections.ts';
+import { groupBy, sortedBy } from '../../../../base/collections.ts';
 import { revenueQuery } from '../../../data/bill.ts';
 import { type CsvRow, rowsByCurrency } from '../../../data/csv.ts';
 import { pendingOf, revenueOf } from '../../../data/figures.ts';
 import { periodText } from '../../../data/format.ts';
-import { sortedBy } from '../../../data/order.ts';
 import { isMonth, monthOf, type Period } from '../../../data/periods.ts';
 import { CsvButton, PeriodStepper } from '../../parts/controls.tsx';
 import { Card, PageHeading } from '../../parts/layout.tsx';

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import type { AccessView, EntitlementBalance } from '../../../../api/access.ts';
 import { NEARLY_USED } from '../../../../api/views.ts';
+import { sortedBy } from '../../../../base/collections.ts';
 import type { Query } from '../../../data/api.ts';
 import { numberText } from '../../../data/format.ts';
-import { sortedBy } from '../../../data/order.ts';
 import { Card } from '../../parts/layout.tsx';
 import { Empty, Loaded } from '../../parts/states.tsx';
 
