@@ -105,7 +105,6 @@ export function whole<Route extends keyof Items>(
   api: Api,
   route: Route,
   query: Call['query'],
-  inOrder = (items: Items[Route][]): Items[Route][] => items,
 ): Query<Items[Route][]> {
   const pages = paged(api, route, { query: { ...query, limit: LARGEST_PAGE } });
   async function queryFn(): Promise<Items[Route][]> {
@@ -115,7 +114,7 @@ export function whole<Route extends keyof Items>(
       const page = await pages.queryFn({ pageParam });
       items.push(...page.items);
       pageParam = page.cursor;
-      if (!pageParam) return inOrder(items);
+      if (!pageParam) return items;
     }
     throw new Error('There is more here than the console reads at once. The CLI has no such limit.');
   }

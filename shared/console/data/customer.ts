@@ -32,8 +32,9 @@ export function customerListQuery(api: Api, status?: string): PagedQuery<Subscri
 
 export function customerQueries(api: Api, customer: string, month: Period): CustomerQueries {
   const scope = { customer, ...rangeOf(month) };
+  const { queryKey, queryFn } = whole(api, 'listSubscriptions', { customer });
   return {
-    subscriptions: whole(api, 'listSubscriptions', { customer }, subscriptionsInOrder),
+    subscriptions: { queryKey, queryFn: async () => subscriptionsInOrder(await queryFn()) },
     holds: whole(api, 'listHolds', { customer }),
     access: single(api, 'checkAccess', { query: { customer } }),
     history: paged(api, 'listHistory', { query: { customer, limit: HISTORY_ON_A_PAGE } }),
