@@ -3,6 +3,7 @@ import type { HistoryEntryView, HistoryQuery } from '../../api/history.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../api/paging.ts';
 import { amountOf, decimalOf, total } from '../../base/amount.ts';
 import { compare, distinct } from '../../base/collections.ts';
+import { currencyText, dateText } from '../../base/formats.ts';
 import { type Signature, signatureViewOf } from '../../base/signature.ts';
 import { timedPlace } from '../../base/store/reading.ts';
 import { isoTime } from '../../base/time.ts';
@@ -115,13 +116,11 @@ function ofComingPayments({ agreements }: Subscription, purchase: Purchase, now:
     .sort((a, b) => a.dueAt - b.dueAt);
   const [next, ...later] = coming;
   if (!next || !currency) return [];
-  const format = new Intl.NumberFormat('en-US', { style: 'currency', currency });
   const sumOf = (some: typeof coming): string =>
-    format.format(decimalOf(total(some.map(({ amount }) => amountOf(amount)))) as Intl.StringNumericLiteral);
-  const dates = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
+    currencyText(decimalOf(total(some.map(({ amount }) => amountOf(amount)))), currency);
   const last = later.at(-1);
   const rest = last
-    ? `, and ${later.length} more for ${sumOf(later)} by ${dates.format(last.dueAt)}`
+    ? `, and ${later.length} more for ${sumOf(later)} by ${dateText(last.dueAt)}`
     : ', the last of the contract';
   return [
     {

@@ -3,12 +3,10 @@
 import type { Money } from '../../api/money.ts';
 import { placesOf } from '../../api/views.ts';
 import { amountOf, isZero } from '../../base/amount.ts';
+import { currencyText, DATE_LOCALE, dateText, LOCALE } from '../../base/formats.ts';
 import { moneyOf } from '../../billing/metering/ledger/worth.ts';
 import { isMonth, type Period } from './periods.ts';
 
-const LOCALE = 'en-US';
-/** Day before month, so that no reader can mistake one for the other. */
-const DATE_LOCALE = 'en-GB';
 const ALL_PLACES = 20;
 
 const NUMBER = new Intl.NumberFormat(LOCALE, { maximumFractionDigits: ALL_PLACES });
@@ -16,7 +14,6 @@ const dates = (options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat =>
   new Intl.DateTimeFormat(DATE_LOCALE, { ...options, timeZone: 'UTC' });
 const MONTH = dates({ month: 'long', year: 'numeric' });
 const MONTH_NAME = dates({ month: 'long' });
-const DAY = dates({ day: 'numeric', month: 'short', year: 'numeric' });
 
 /** Intl reads a string as an exact decimal. */
 export function numberText(decimal: string | number): string {
@@ -28,12 +25,7 @@ export function counted(count: string | number, noun: string): string {
 }
 
 export function amountText(amount: string, currency: string): string {
-  const format = new Intl.NumberFormat(LOCALE, {
-    style: 'currency',
-    currency,
-    maximumFractionDigits: ALL_PLACES,
-  });
-  return format.format(amount as Intl.StringNumericLiteral);
+  return currencyText(amount, currency, ALL_PLACES);
 }
 
 /** To the cent, unless that would show something as nothing. */
@@ -61,7 +53,7 @@ export function roughText(value: number, currency?: string): string {
 }
 
 export function dayText(time: string): string {
-  return DAY.format(Date.parse(time));
+  return dateText(Date.parse(time));
 }
 
 export function timeText(time: string): string {
