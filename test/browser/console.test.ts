@@ -7,6 +7,7 @@ import { collect } from '../../shared/base/collections.ts';
 import { cli, fileWith } from '../cli/support.ts';
 import { CHROMIUM, expectAccessible, openBrowser } from '../support/browser.ts';
 import { describing } from '../support/publisher.ts';
+import { consoleOn } from './console-page.ts';
 import { HOSTILE, openSeller, PRODUCT_ID } from './seller.ts';
 
 describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
@@ -34,17 +35,13 @@ describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
     page = await browser.context.newPage();
     await page.goto(url + address);
   }
-  const card = (name) => page.getByRole('region', { name, exact: true });
+  const { card, accessible } = consoleOn(() => page);
   const link = (name, within = page) => within.getByRole('link', { name, exact: true });
   const dialog = () => page.getByRole('dialog');
   const press = (name, within = page) => within.getByRole('button', { name, exact: true }).click();
   const textOf = async (locator) => (await locator.innerText()).replace(/\s+/g, ' ').trim();
   const shows = (locator, text) => expect.poll(() => textOf(locator)).toMatch(text);
 
-  async function accessible(name) {
-    await expect.poll(() => page.locator('[aria-busy]').count()).toBe(0);
-    await expectAccessible(page, name);
-  }
   async function confirm(verb, note, outcome) {
     await dialog().getByLabel('Note').fill(note);
     await press(verb, dialog());

@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished, test } from 'vitest';
-import { CHROMIUM, expectAccessible, openBrowser } from '../support/browser.ts';
+import { CHROMIUM, openBrowser } from '../support/browser.ts';
+import { consoleOn } from './console-page.ts';
 
 const MAIN = join(import.meta.dirname, '../../cli/main.ts');
 
@@ -29,13 +30,9 @@ test.skipIf(!CHROMIUM)(
     const { context, problems, close } = await openBrowser();
     onTestFinished(close);
     const page = await context.newPage();
-    const card = (name) => page.getByRole('region', { name, exact: true });
+    const { card, accessible } = consoleOn(() => page);
     const textsOf = async (rows) =>
       (await rows.allInnerTexts()).map((text) => text.replace(/\s+/g, ' ').trim());
-    async function accessible(name) {
-      await expect.poll(() => page.locator('[aria-busy]').count()).toBe(0);
-      await expectAccessible(page, name);
-    }
 
     await page.goto(url);
     const tasks = card('Needs a person').getByRole('listitem');
