@@ -3,12 +3,13 @@ import { parse } from 'csv-parse/sync';
 import type { Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { type ServedConsole, serveConsole } from '../../cli/console/server.ts';
+import { PRODUCT_ID } from '../../cli/demo/seller.ts';
 import { collect } from '../../shared/base/collections.ts';
 import { cli, fileWith } from '../cli/support.ts';
 import { CHROMIUM, expectAccessible, openBrowser } from '../support/browser.ts';
 import { describing } from '../support/publisher.ts';
 import { consoleOn } from './console-page.ts';
-import { HOSTILE, openSeller, PRODUCT_ID } from './seller.ts';
+import { HOSTILE, openSeller } from './seller.ts';
 
 describe.skipIf(!CHROMIUM)('the console in Chromium', () => {
   let seller: Awaited<ReturnType<typeof openSeller>>;

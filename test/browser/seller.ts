@@ -1,10 +1,9 @@
 import { expect } from 'vitest';
+import { PRODUCT_ID } from '../../cli/demo/seller.ts';
 import { startSandbox } from '../../sandbox/testing.ts';
 
 /** What a buyer could type, and a spreadsheet or a browser could run. */
 export const HOSTILE = '=1+1 <img src=x onerror=alert(1)>';
-
-export const PRODUCT_ID = 'prod-exampleacme01';
 
 const CONFIG = {
   refunds: { maxAmount: 1000 },
