@@ -113,22 +113,32 @@ it('a buyer who cancels their renewal and their subscription at once still has a
 });
 
 describe('usage under a booking whose cancellation is heard of late', () => {
-  /** The first licence ends on the 19th at 10:00, when the booking seems to start. */
-  async function cancelledUnheard() {
-    const { backend, purchase } = await withTenant({ productId: undefined }, { order: { termDays: 1 } });
+  /**
+   * Buys what `before` says, books for the 19th at 10:00, cancels unheard, does what `after` says, and skips to 10:10.
+   * By default, the tenant has a licence that ends when the booking seems to start.
+   */
+  async function cancelledUnheard({
+    before = (buy) => buy('tenant', { termDays: 1 }),
+    after,
+    claimant,
+  } = {}) {
+    const backend = new Backend({ config: acme({ productId: undefined }) });
     const { marketplace, queues } = backend;
-    const buy = (order) => marketplace.purchase({ product: 'acme', accountId: purchase.accountId, ...order });
-    const booked = buy({ startsAt: purchase.endTime });
-    await backend.register(booked.token);
+    const buy = (customer, order) => backend.onboard(customer, { accountId: BUYER, ...order });
+    const purchase = await before(buy, backend);
+    const booked = marketplace.purchase({ product: 'acme', accountId: BUYER, startsAt: at('10:00', 19) });
+    const { code } = await backend.register(booked.token);
+    if (claimant) await backend.run((ports) => claim(ports, code, claimant));
     await settle(backend, 10);
     marketplace.cancel(booked.agreementId);
     const news = queues.lifecycle.splice(0);
+    await after?.(buy, backend);
     await skipTo(backend, at('10:10', 19));
     async function hear() {
       queues.lifecycle.push(...news);
       await backend.advance(140);
     }
-    return { backend, purchase, buy, hear };
+    return { backend, purchase, booked, hear };
   }
 
   it('is billed in the last hour of the licence before it', async () => {
@@ -139,24 +149,12 @@ describe('usage under a booking whose cancellation is heard of late', () => {
     expect(await backend.summary()).toMatchObject([{ customer: 'tenant', accepted: '8', billed: '8' }]);
   });
 
-  /** Buys what `before` says, books for the 19th at 10:00 and cancels, and reports 8 units at 10:10. */
-  async function chargedAfter({ before, after = async () => {}, claimant }) {
-    const backend = new Backend({ config: acme({ productId: undefined }) });
-    const buy = (customer, order) => backend.onboard(customer, { accountId: BUYER, ...order });
-    await before(buy, backend);
-    const order = { product: 'acme', accountId: BUYER, startsAt: at('10:00', 19) };
-    const booked = backend.marketplace.purchase(order);
-    const { code } = await backend.register(booked.token);
-    if (claimant) await backend.run((ports) => claim(ports, code, claimant));
-    await settle(backend, 10);
-    backend.marketplace.cancel(booked.agreementId);
-    const news = backend.queues.lifecycle.splice(0);
-    await after(buy, backend);
-    await skipTo(backend, at('10:10', 19));
+  /** Reports 8 units under the booking before its cancellation is heard of. */
+  async function chargedAfter(history) {
+    const { backend, booked, hear } = await cancelledUnheard(history);
     const { id } = (await backend.subscriptions()).find(({ licenseArn }) => licenseArn === booked.licenseArn);
     expect(await backend.usage({ quantity: 8, subscription: id })).toMatchObject([{ status: 'accepted' }]);
-    backend.queues.lifecycle.push(...news);
-    await backend.advance(140);
+    await hear();
     return backend.billed().filter((item) => item.charged);
   }
 
@@ -190,9 +188,9 @@ describe('usage under a booking whose cancellation is heard of late', () => {
     ['tenant', 8],
     ['another-team', 0],
   ])('is billed under a later licence of the same customer only: %s pays %i', async (customer, units) => {
-    const { backend, buy, hear } = await cancelledUnheard();
+    const { backend, hear } = await cancelledUnheard();
     await skipTo(backend, at('14:00', 19));
-    const { token } = buy();
+    const { token } = backend.marketplace.purchase({ product: 'acme', accountId: BUYER });
     await skip(backend, 10);
     const [booking] = (await backend.subscriptions()).filter(({ status }) => status !== 'ended');
     await backend.usage({ quantity: 8, subscription: booking.id });
