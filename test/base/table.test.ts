@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { GetItemCommand, PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { afterAll, describe, expect, it } from 'vitest';
 import { collect } from '../../shared/base/collections.ts';
@@ -12,6 +11,7 @@ import { lanePart, laneParts, readItems, readLanes, timedPlace } from '../../sha
 import { systemChance as chance, systemClock as clock } from '../../shared/base/system.ts';
 import { startDynalite } from '../support/dynalite.ts';
 import { MemoryDynamo } from '../support/memory-dynamo.ts';
+import { seededRandom } from '../support/virtual-clock.ts';
 
 const dynalite = await startDynalite();
 afterAll(dynalite.stop);
@@ -82,7 +82,8 @@ describe.each([
     'holds a journal of %i characters that do not compress',
     async (length) => {
       const key = { pk: 'packed', sk: String(length) };
-      const codes = new Uint16Array(randomBytes(2 * length).buffer).map((code) => 0x800 + (code % 0xd000));
+      const random = seededRandom(length);
+      const codes = new Uint16Array(length).map(() => 0x800 + Math.floor(random() * 0xd000));
       const text = Buffer.from(codes.buffer).toString('utf16le');
       await table.put({ ...key, data: await pack(table, key, text) });
       expect((await unpack(table, (await table.get(key)).data)) === text).toBe(true);
