@@ -3,6 +3,7 @@ import { resolveRequest } from '../shared/api/records.ts';
 import {
   adoptRequest,
   claimRequest,
+  conversionRequest,
   reassignRequest,
   statementRequest,
 } from '../shared/api/subscriptions.ts';
@@ -15,7 +16,7 @@ import { resolveRecord } from '../shared/billing/metering/correct/resolve.ts';
 import { voidUsage } from '../shared/billing/metering/correct/void.ts';
 import { adopt } from '../shared/billing/registration/adopt.ts';
 import { claim } from '../shared/billing/registration/claim.ts';
-import { reassign, stateEntitlements } from '../shared/billing/subscriptions/corrections.ts';
+import { reassign, stateConversion, stateEntitlements } from '../shared/billing/subscriptions/corrections.ts';
 import type { PromptPorts } from '../shared/billing/subscriptions/purchases.ts';
 import type { Subscription } from '../shared/billing/subscriptions/subscription.ts';
 import { viewOf } from '../shared/billing/subscriptions/view.ts';
@@ -49,6 +50,15 @@ export const handler: HttpHandler = httpHandler<'manage'>(ports, {
         ports,
         pathPart(request, 'id'),
         bodyOf(request, statementRequest),
+        callerOf(request),
+      ),
+    ),
+  stateConversion: async (request) =>
+    shown(
+      await stateConversion(
+        ports,
+        pathPart(request, 'id'),
+        bodyOf(request, conversionRequest),
         callerOf(request),
       ),
     ),

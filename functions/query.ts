@@ -20,7 +20,7 @@ import { listInvoices } from '../shared/billing/refunds/invoices.ts';
 import { listRefunds } from '../shared/billing/refunds/refund.ts';
 import { listHistory } from '../shared/billing/subscriptions/customer-history.ts';
 import { getSubscription, listSubscriptions } from '../shared/billing/subscriptions/listing.ts';
-import { createAgreementClient } from '../shared/billing/subscriptions/reconcile/agreement-api.ts';
+import { createAgreementClient } from '../shared/billing/subscriptions/reconcile/agreement-client.ts';
 import { viewOf } from '../shared/billing/subscriptions/view.ts';
 import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
 import { pathPart, queryOf } from '../shared/runtime/http/request.ts';

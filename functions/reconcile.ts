@@ -5,10 +5,8 @@ import {
   entitlementPacer,
   entitlementReader,
 } from '../shared/billing/subscriptions/entitlement-api.ts';
-import {
-  agreementApi,
-  createAgreementClient,
-} from '../shared/billing/subscriptions/reconcile/agreement-api.ts';
+import { agreementApi } from '../shared/billing/subscriptions/reconcile/agreement-api.ts';
+import { createAgreementClient } from '../shared/billing/subscriptions/reconcile/agreement-client.ts';
 import { reconcile } from '../shared/billing/subscriptions/reconcile/reconcile.ts';
 import { requiredVariable } from '../shared/runtime/config/deployed.ts';
 import { createEventBus } from '../shared/runtime/lambda/event-bus.ts';

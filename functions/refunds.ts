@@ -1,7 +1,7 @@
 import { refundRequest, refundResolution } from '../shared/api/refunds.ts';
 import { invoiceReader } from '../shared/billing/refunds/invoice-api.ts';
 import { requestRefund, resolveRefund } from '../shared/billing/refunds/request.ts';
-import { createAgreementClient } from '../shared/billing/subscriptions/reconcile/agreement-api.ts';
+import { createAgreementClient } from '../shared/billing/subscriptions/reconcile/agreement-client.ts';
 import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
 import { bodyOf, callerOf, pathPart } from '../shared/runtime/http/request.ts';
 import { json } from '../shared/runtime/http/response.ts';

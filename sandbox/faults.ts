@@ -34,6 +34,8 @@ const switches = {
   strictFirstHour: flag,
   tokensExpireOnUse: flag,
   renewalKeepsLicense: flag,
+  /** The Agreement API gives a trial's planned end, even after it has turned paid early. */
+  trialEndStaysPlanned: flag,
   /** How long after a purchase its buyer still looks unsubscribed. */
   activationDelayMinutes: minutes,
   /** How long after an agreement expires its `Ended` event is sent and dated. */
@@ -68,6 +70,7 @@ const DEFAULTS: FaultSettings = {
   strictFirstHour: true,
   tokensExpireOnUse: false,
   renewalKeepsLicense: false,
+  trialEndStaysPlanned: false,
   activationDelayMinutes: 0,
   endedDelayMinutes: 0,
   deprovisionDelayMinutes: 0,

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { HistoryEntryView } from '../../shared/api/history.ts';
 import { SUBSCRIPTION_STATUSES } from '../../shared/api/subscription-states.ts';
 import type { SubscriptionView } from '../../shared/api/subscriptions.ts';
-import type { Adoption, SubscriptionFilter } from '../../shared/sdk/client/subscriptions.ts';
+import type { Adoption, Conversion, SubscriptionFilter } from '../../shared/sdk/client/subscriptions.ts';
 import { pairArgument, timeArgument } from '../support/arguments.ts';
 import { noteOption, signatureText } from '../support/changes.ts';
 import { connect, remoteCommand } from '../support/connection.ts';
@@ -136,6 +136,18 @@ export function addSubscriptionsCommand(program: Command, terminal: Terminal): v
         );
       show(await (await connect(group)).subscriptions.stateEntitlements(id, { entitlements, from, note }));
     });
+
+  group
+    .command('conversion')
+    .description(
+      'State when a free trial turned paid where AWS does not say, so that later usage counts as paid.',
+    )
+    .argument('<id>', "the subscription's id")
+    .requiredOption('--from <time>', 'when it turned paid (required)', timeArgument)
+    .addOption(noteOption())
+    .action(async (id: string, { from, note }: Conversion) =>
+      show(await (await connect(group)).subscriptions.stateConversion(id, { from, note })),
+    );
 }
 
 function listText(items: readonly SubscriptionView[]): string {

@@ -73,7 +73,7 @@ export function createBackgroundFunctions(
     reconcile: define('reconcile', 'Repairs lost events and sends those still owed.', SCHEDULED_TIMEOUT)
       .usesTable('GetItem', 'BatchGetItem', 'PutItem')
       .readsLanes()
-      .callsMarketplace('SearchAgreements', 'GetAgreementTerms', 'GetEntitlements')
+      .callsMarketplace('SearchAgreements', 'DescribeAgreement', 'GetAgreementTerms', 'GetEntitlements')
       .announces()
       .runsAt({ minute: '4/5' }),
   };

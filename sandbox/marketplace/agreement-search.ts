@@ -1,7 +1,14 @@
 /** SearchAgreements. A proposer may combine any filters, as long as PartyType and AgreementType are there. */
 import * as z from 'zod/mini';
 import { AwsError, parseRequest } from '../aws-json.ts';
-import { type AgreementView, endTimeBehavior, MAX_PAGE, pagingMembers, viewOf } from './agreements.ts';
+import {
+  type AgreementView,
+  endTimeBehavior,
+  MAX_PAGE,
+  pagingMembers,
+  trialEndOf,
+  viewOf,
+} from './agreements.ts';
 import type { Context } from './context.ts';
 import { Pages } from './paging.ts';
 import type { Agreement, Registry } from './registry.ts';
@@ -22,6 +29,7 @@ const requestSchema = z.object({
 
 interface AgreementSummary extends AgreementView {
   lastUpdateTime: number;
+  freeTrialEndTime: number | undefined;
   entitlements: { licenseArn: string }[];
   endTimeBehaviorType: string | undefined;
   endTimeBehaviorReasonCode: string | undefined;
@@ -69,6 +77,7 @@ export function searchAgreements(context: Context, input: unknown): SearchAgreem
       (agreement): AgreementSummary => ({
         ...viewOf(context, agreement),
         lastUpdateTime: agreement.updatedAt / 1000,
+        freeTrialEndTime: trialEndOf(context, agreement),
         entitlements: [{ licenseArn: agreement.licenseArn }],
         endTimeBehaviorType: endTimeBehavior(agreement)?.type,
         endTimeBehaviorReasonCode: endTimeBehavior(agreement)?.reasonCode,

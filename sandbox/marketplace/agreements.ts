@@ -6,7 +6,7 @@ import type { Context } from './context.ts';
 import { contractCharges, currencyOf, formatMoney, total } from './money.ts';
 import { Pages } from './paging.ts';
 import { type Agreement, type AgreementStatus, acceptedAt } from './registry.ts';
-import { epochSeconds } from './time.ts';
+import { DAY_MS, epochSeconds } from './time.ts';
 
 export const MAX_PAGE = 50;
 
@@ -39,6 +39,7 @@ interface EndTimeBehavior {
 export interface DescribeAgreementResult extends AgreementView {
   estimatedCharges: { currencyCode: string; agreementValue: string };
   endTimeBehavior: EndTimeBehavior | undefined;
+  freeTrialSummary: { trialEndTime: number } | undefined;
 }
 
 export interface GetAgreementTermsResult {
@@ -77,14 +78,23 @@ export function endTimeBehavior({
     : { type: 'EXPIRE', reasonCode: 'NO_RENEWAL_TERM' };
 }
 
+/** In epoch seconds. AWS does not say whether it moves when a trial turns paid early. */
+export function trialEndOf({ faults }: Context, { trial, startTime }: Agreement): number | undefined {
+  return epochSeconds(
+    trial && faults.settings.trialEndStaysPlanned ? startTime + trial.days * DAY_MS : trial?.endsAt,
+  );
+}
+
 export function describeAgreement(context: Context, input: unknown): DescribeAgreementResult {
   const agreement = proposedAgreement(context, parseRequest(requestSchema, input).agreementId);
   const currencyCode = currencyOf(agreement);
   const value = total(contractCharges(agreement).map(({ amount }): bigint => amount));
+  const trialEndTime = trialEndOf(context, agreement);
   return {
     ...viewOf(context, agreement),
     estimatedCharges: { currencyCode, agreementValue: formatMoney(value, currencyCode) },
     endTimeBehavior: endTimeBehavior(agreement),
+    freeTrialSummary: trialEndTime === undefined ? undefined : { trialEndTime },
   };
 }
 

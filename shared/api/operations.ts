@@ -88,6 +88,12 @@ export const OPERATIONS: Record<RouteName, Operation> = {
     answers: { 200: ['The subscription.', 'Subscription'] },
     refusals: ['subscription_not_found'],
   },
+  stateConversion: {
+    summary: 'State when a free trial turned paid, where AWS does not say',
+    body: { [JSON_TYPE]: 'Conversion' },
+    answers: { 200: ['The subscription.', 'Subscription'] },
+    refusals: ['subscription_not_found'],
+  },
   voidUsage: {
     summary: 'Void events by id, or by customer, dimension and time',
     body: { [JSON_TYPE]: 'VoidRequest' },

@@ -8,6 +8,7 @@ export const ROUTES = {
   resolveRecord: { method: 'POST', path: '/v1/records/{id}/resolve', servedBy: 'manage' },
   reassignSubscription: { method: 'POST', path: '/v1/subscriptions/{id}/reassign', servedBy: 'manage' },
   stateEntitlements: { method: 'POST', path: '/v1/subscriptions/{id}/entitlements', servedBy: 'manage' },
+  stateConversion: { method: 'POST', path: '/v1/subscriptions/{id}/conversion', servedBy: 'manage' },
   voidUsage: { method: 'POST', path: '/v1/usage/void', servedBy: 'manage' },
   pauseBilling: { method: 'POST', path: '/v1/holds', servedBy: 'manage' },
   releaseHold: { method: 'POST', path: '/v1/holds/{id}/release', servedBy: 'manage' },

@@ -21,6 +21,7 @@ import { invoiceList, refundRequest, refundResolution, refundView } from './refu
 import {
   adoptRequest,
   claimRequest,
+  conversionRequest,
   reassignRequest,
   statementRequest,
   subscriptionView,
@@ -44,6 +45,7 @@ export const SCHEMAS = {
   Adoption: adoptRequest,
   Resolution: resolveRequest,
   Reassignment: reassignRequest,
+  Conversion: conversionRequest,
   Statement: statementRequest,
   VoidRequest: voidRequest,
   Void: voidView,

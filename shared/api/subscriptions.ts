@@ -126,6 +126,12 @@ export const statementRequest = exactObject({
 });
 export type Stating = z.output<typeof statementRequest>;
 
+export const conversionRequest = exactObject({
+  from: described('When the trial turned paid.', timeInput),
+  note: noteInput,
+});
+export type Converting = z.output<typeof conversionRequest>;
+
 export const subscriptionQuery = listQuery({
   customer: z.optional(customerName),
   agreement: z.optional(described('The id of any of its agreements, past or present.', label(255))),

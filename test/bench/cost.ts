@@ -21,7 +21,13 @@ const SELLERS = {
   'Large, ids kept 45 days': { ...LARGE, idRetentionDays: 45, target: 2 },
   'Large, ids kept 45 days, no zeros': { ...LARGE, idRetentionDays: 45, reportIdleHours: false, target: 2 },
 };
-const MARKETPLACE_CALLS = ['BatchMeterUsage', 'SearchAgreements', 'GetAgreementTerms', 'GetEntitlements'];
+const MARKETPLACE_CALLS = [
+  'BatchMeterUsage',
+  'SearchAgreements',
+  'DescribeAgreement',
+  'GetAgreementTerms',
+  'GetEntitlements',
+];
 
 const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));

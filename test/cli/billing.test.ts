@@ -85,6 +85,7 @@ test.each([
   ['holds pause --note n', 'either a customer or --all'],
   ['holds release x', '--note'],
   ['subscriptions reassign x y', '--note'],
+  ['subscriptions conversion x --note y', '--from'],
   ['subscriptions entitlements x --from 2026-12-01 --note n', 'or --no-contract'],
   ['refunds create x --amount 0 --note n', 'above zero'],
   ['refunds create x --reason OTHER --note n', 'Give --amount'],
@@ -330,6 +331,14 @@ test('an overdue hold fails doctor, and the commands that it names end it', asyn
   expect(moved.stdout).toContain('From resold to resale, by arn:');
   expect(moved.stderr).toContain('resale is a new customer');
   expect((await run('usage summary resale')).stdout).toMatch(/calls +5 +3 +0 +2 +0 +0 +an unknown amount/);
+});
+
+test('a conversion that AWS did not report is stated', async () => {
+  const { subscription } = await shop.onboard('trialist', { freeTrial: true, resale: true });
+  const { id, startsAt } = subscription;
+  expect(await json(`subscriptions show ${id}`)).toMatchObject({ freeTrial: true });
+  const stated = await json(`subscriptions conversion ${id} --from ${startsAt} --note Invoice`);
+  expect(stated).toMatchObject({ freeTrial: false });
 });
 
 test('an import is undone by its file, and a range by its time', async () => {

@@ -127,6 +127,8 @@ it("describes the sandbox's real answers on every billing route, and the API pag
   await call('resolveRefund', 200, { id: 'first', body: { action: 'mark-refunded', note } });
   const statement = { entitlements: [], from: '2026-12-18T10:00:00Z', note };
   await call('stateEntitlements', 200, { id: claimed.body.id, body: statement });
+  const { subscription: trial } = await shop.onboard('trialist', { freeTrial: true });
+  await call('stateConversion', 200, { id: trial.id, body: { from: trial.startsAt, note } });
   await call('reassignSubscription', 200, { id: claimed.body.id, body: { customer: 'tenant-2', note } });
 
   await call('listHistory', 200, { query: '?customer=tenant-2' });

@@ -31,7 +31,7 @@ const GRANTS = [
   ['grantClaim', 'claimRegistration', []],
   [
     'grantManage',
-    'claimRegistration adoptSubscription resolveRecord reassignSubscription stateEntitlements voidUsage pauseBilling releaseHold',
+    'claimRegistration adoptSubscription resolveRecord reassignSubscription stateEntitlements stateConversion voidUsage pauseBilling releaseHold',
     [],
   ],
   ['grantRefund', 'requestRefund resolveRefund', []],

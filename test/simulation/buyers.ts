@@ -19,6 +19,7 @@ export class Buyers {
       'bookings',
       'sideContracts',
       'conversions',
+      'lostConversions',
     ].map((name) => [name, 0]),
   );
 
@@ -70,6 +71,7 @@ export class Buyers {
     if (booked) return void (dice.chance(0.4) && marketplace.cancel(booked.id));
 
     const { id, endsAt, trialEndsAt } = agreement;
+    const isInTrial = trialEndsAt > aws.clock.now();
     const { identity, dimensions } = this.productOf(buyer);
     const hasContracts = dimensions.units.overageOf !== undefined;
     // An amendment that is lost and then overwritten leaves no trace at AWS, so no biller could know of it.
@@ -90,7 +92,8 @@ export class Buyers {
         'lostAmendments',
         () => Object.assign(buyer, { hasLostAmendment: amend(false) }),
       ],
-      ...Array(3).fill([trialEndsAt > aws.clock.now(), 'conversions', () => marketplace.convert(id)]),
+      ...Array(3).fill([isInTrial, 'conversions', () => marketplace.convert(id)]),
+      ...Array(6).fill([isInTrial, 'lostConversions', () => marketplace.convert(id, { notify: false })]),
       [
         endsAt < aws.clock.now() + 72 * HOUR && agreements.length === 1,
         'bookings',
@@ -102,7 +105,7 @@ export class Buyers {
           identity !== 'license' &&
           agreements.length === 1 &&
           !agreement.pricedDimensions &&
-          !(trialEndsAt > aws.clock.now()),
+          !isInTrial,
         'sideContracts',
         () =>
           Object.assign(buyer, {

@@ -3,7 +3,8 @@ import { releaseHold } from '../../shared/billing/metering/correct/holds.ts';
 import { pauseBilling } from '../../shared/billing/metering/correct/pause.ts';
 import { resolveRecord } from '../../shared/billing/metering/correct/resolve.ts';
 import { voidUsage } from '../../shared/billing/metering/correct/void.ts';
-import { stateEntitlements } from '../../shared/billing/subscriptions/corrections.ts';
+import { stateConversion, stateEntitlements } from '../../shared/billing/subscriptions/corrections.ts';
+import { readSubscriptionsOf } from '../../shared/billing/subscriptions/store.ts';
 import { SPIKE } from './products.ts';
 
 const HOUR = 3_600_000;
@@ -17,6 +18,7 @@ export class Operator {
   #pause;
   #spikesVoided = 0;
   #justResolved = 0;
+  #statedConversions = new Set();
 
   constructor(aws, chaos, dice, app, buyers) {
     Object.assign(this, { aws, chaos, dice, app, buyers });
@@ -79,6 +81,7 @@ export class Operator {
       acts++;
     }
     await this.chaos.finish(this.retry());
+    acts += await this.#stateConversions();
     await aws.deliver();
 
     for (const { id, cause, customer } of await aws.holds()) {
@@ -185,6 +188,27 @@ export class Operator {
     }
     this.done.statements++;
     return 1;
+  }
+
+  /** From AWS's own reports, for the trials whose end the Agreement API does not give. */
+  async #stateConversions() {
+    const { aws, buyers } = this;
+    const before = this.#statedConversions.size;
+    const unread = buyers.all.filter(({ isResale }) => isResale || aws.faults.settings.trialEndStaysPlanned);
+    for (const buyer of unread)
+      for (const { id, trialEndsAt, endsAt = Infinity } of buyers
+        .historyOf(buyer)
+        .flatMap((it) => it.agreements)) {
+        if (!(trialEndsAt <= Math.min(endsAt, aws.clock.now())) || this.#statedConversions.has(id)) continue;
+        const held = await aws.run(({ table }) => readSubscriptionsOf(table, buyer.accountId));
+        const own = held.find(({ purchases }) => purchases.some(({ agreementId }) => agreementId === id));
+        if (!own || own.agreements(id).convertedAt !== undefined) continue;
+        this.#statedConversions.add(id);
+        await aws.run((ports) =>
+          stateConversion(ports, own.id, { from: trialEndsAt, note: NOTE }, 'operator'),
+        );
+      }
+    return this.#statedConversions.size - before;
   }
 
   #contractCount(buyer) {

@@ -26,12 +26,13 @@ export class PostOffice {
   }
 
   /**
-   * Some news stands nowhere else, and no biller could then be exact: the time of an amendment or of an early
-   * conversion, and most of a resale. Lost amendments are played apart, and judged by the buyer's favour.
+   * Some news stands nowhere else, and no biller could then be exact: the time of an amendment, and
+   * most of a resale. Lost amendments are played apart, and judged by the buyer's favour.
    */
   #canBeMadeUpFor({ 'detail-type': type = 'SNS', detail }) {
     const buyer = this.buyers.all.find(({ accountId }) => accountId === detail?.acceptor?.accountId);
-    if (!buyer?.isResale) return !/Amended|Converted/.test(type);
+    if (/Converted/.test(type)) return true;
+    if (!buyer?.isResale) return !/Amended/.test(type);
     const { deprovisionDelayMinutes, endedDelayMinutes } = this.aws.faults.settings;
     const isOneOfTwo =
       /Deprovisioned/.test(type) || (/Ended/.test(type) && deprovisionDelayMinutes + endedDelayMinutes === 0);

@@ -5,7 +5,7 @@ import { range, runSeeds, totalsOf } from './run-seeds.ts';
 const FIRST_SEED = 81;
 const SEEDS = 30;
 /** These come up in a few seeds of a hundred. `npm run simulate` prints how often. */
-const RARE = ['conversions', 'lostAmendments', 'refundsOfCredit'];
+const RARE = ['conversions', 'lostConversions', 'lostAmendments', 'refundsOfCredit'];
 
 it('keeps the promise on fixed seeds, through every kind of misfortune', async () => {
   const results = await runSeeds(range(FIRST_SEED, SEEDS));

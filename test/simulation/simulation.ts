@@ -49,6 +49,7 @@ export class Simulation {
       strictFirstHour: dice.chance(0.5),
       tokensExpireOnUse: dice.chance(0.5),
       renewalKeepsLicense: dice.chance(0.5),
+      trialEndStaysPlanned: dice.chance(0.3),
       activationDelayMinutes: dice.pick([0, 0, 90]),
       endedDelayMinutes: dice.pick([0, 6]),
       deprovisionDelayMinutes: dice.pick([0, 0, 70]),

@@ -11,7 +11,7 @@ import { MemoryDynamo } from './memory-dynamo.ts';
 import { seededChance, seededRandom, VirtualClock } from './virtual-clock.ts';
 
 const TIME_FIELDS =
-  /^(Timestamp|ExpirationDate|startTime|endTime|acceptanceTime|lastUpdateTime|chargeDate|issuedTime)$/;
+  /^(Timestamp|ExpirationDate|startTime|endTime|acceptanceTime|lastUpdateTime|trialEndTime|chargeDate|issuedTime)$/;
 
 export const connectionReset = () => Object.assign(new Error('socket hang up'), { code: 'ECONNRESET' });
 

@@ -62,6 +62,11 @@ export interface Statement extends Signature {
   readonly entitlements: readonly { readonly dimension: string; readonly value: Decimal }[];
 }
 
+/** An operator said when a trial turned paid. */
+export interface StatedConversion extends Signature {
+  readonly convertedAt: number;
+}
+
 export interface Contact {
   readonly name: string;
   readonly company: string;
@@ -122,6 +127,7 @@ export interface PurchaseFact extends PurchaseRef {
 export interface AgreementTerms {
   readonly pricedDimensions: readonly string[];
   readonly trialDays?: number;
+  readonly trialEndsAt?: number;
   /** What its contract grants, or null if it holds none. Format 1 did not keep this, nor what follows. */
   readonly grants?: Readonly<Record<string, number | 'unlimited'>> | null;
   readonly currency?: string;
@@ -149,6 +155,7 @@ export type AgreementFact = {
   | { readonly kind: 'ended'; readonly status?: string }
   | { readonly kind: 'converted' | 'advisory-issued' | 'advisory-resolved' | 'not-found' }
   | ({ readonly kind: 'terms' } & AgreementTerms)
+  | ({ readonly kind: 'conversion-stated' } & StatedConversion)
 );
 
 /** What the seller's app and the sealer were last told. */

@@ -1,6 +1,6 @@
 import { compare, sameData } from '../../base/collections.ts';
 import { MINUTE } from '../../base/time.ts';
-import type { AgreementFact } from './account.ts';
+import type { AgreementFact, StatedConversion } from './account.ts';
 
 export type TermsReading = Extract<AgreementFact, { kind: 'terms' }>;
 
@@ -18,7 +18,10 @@ export interface Agreement {
   /** AWS's word for how it ended. */
   endStatus?: string;
   previousAgreementId?: string;
+  /** By AWS's event. */
   convertedAt?: number;
+  /** The latest statement. */
+  statedConversion?: StatedConversion;
   advisory?: boolean;
   /** A reseller made the sale, so only its events tell of it. */
   resale?: boolean;
@@ -81,6 +84,9 @@ export function foldAgreements(facts: readonly AgreementFact[]): Agreements {
         break;
       case 'converted':
         agreement.convertedAt ??= fact.at;
+        break;
+      case 'conversion-stated':
+        agreement.statedConversion = fact;
         break;
       case 'terms':
         agreement.terms = fact;

@@ -27,7 +27,7 @@ export type News =
     }
   | { readonly about: 'nothing'; readonly type: string };
 
-type EventKind = Exclude<AgreementFact['kind'], 'terms' | 'not-found'>;
+type EventKind = Exclude<AgreementFact['kind'], 'terms' | 'not-found' | 'conversion-stated'>;
 
 const LICENSE_KINDS = new Map<string, PurchaseFact['kind']>([
   ['License Updated', 'granted'],

@@ -1,11 +1,13 @@
-import type { Reassigning, Stating } from '../../api/subscriptions.ts';
+import type { Converting, Reassigning, Stating } from '../../api/subscriptions.ts';
 import { sameData } from '../../base/collections.ts';
 import { quoted } from '../../base/input/schema.ts';
 import { Refusal } from '../../base/refusal.ts';
+import { isoTime, secondOf } from '../../base/time.ts';
 import type { BillingPorts } from '../ports.ts';
 import { productByCode } from '../products.ts';
-import type { Holding } from './account.ts';
-import { withHolding } from './facts.ts';
+import type { Account, Holding } from './account.ts';
+import { CLOCK_SKEW } from './agreements.ts';
+import { withAgreementFact, withHolding } from './facts.ts';
 import { getSubscription } from './listing.ts';
 import { type PromptPorts, prompt, subscriptionIn } from './purchases.ts';
 import { changeAccount } from './store.ts';
@@ -21,7 +23,7 @@ export function reassign(
   by: string,
 ): Promise<Subscription> {
   const at = ports.clock.now();
-  return correct(ports, id, (holding, { customer: previousCustomer }) => {
+  return correctHolding(ports, id, (holding, { customer: previousCustomer }) => {
     if (previousCustomer === customer) return holding;
     return {
       ...holding,
@@ -39,7 +41,7 @@ export function stateEntitlements(
   by: string,
 ): Promise<Subscription> {
   const at = ports.clock.now();
-  return correct(ports, id, (holding, subscription) => {
+  return correctHolding(ports, id, (holding, subscription) => {
     requireKnownNames(ports, subscription, entitlements);
     const { statements = [] } = holding;
     const last = statements.at(-1);
@@ -82,16 +84,67 @@ function requireKnownNames(
     );
 }
 
-async function correct(
+/** Says when a trial turned paid, where AWS does not. A later statement takes the place of this one. */
+export async function stateConversion(
+  ports: CorrectionPorts,
+  id: string,
+  { from, note }: Converting,
+  by: string,
+): Promise<Subscription> {
+  const [now, convertedAt] = [ports.clock.now(), secondOf(from)];
+  if (convertedAt > now + CLOCK_SKEW)
+    throw new Refusal('invalid_request', 'from lies in the future. State a conversion once it has happened.');
+  return correct(ports, id, (account, subscription) => {
+    const agreementId = trialAgreementAt(subscription, convertedAt);
+    const { statedConversion: last, convertedAt: heardAt } = subscription.agreements(agreementId);
+    if (last?.convertedAt === convertedAt && last.note === note) return account;
+    if (heardAt !== undefined)
+      throw new Refusal(
+        'invalid_request',
+        `AWS has said that this trial turned paid at ${isoTime(heardAt)}.`,
+      );
+    // The latest statement counts, and two functions' clocks can differ.
+    const at = Math.max(now, (last?.at ?? 0) + 1);
+    return withAgreementFact(account, { kind: 'conversion-stated', agreementId, convertedAt, by, note, at });
+  });
+}
+
+function trialAgreementAt({ purchases, terms, agreements }: Subscription, time: number): string {
+  const trials = purchases.filter(
+    (purchase) =>
+      agreements(purchase.agreementId).statedConversion ||
+      terms.some((term) => term.purchase === purchase && term.trial),
+  );
+  const trial = trials.findLast(({ from, until = Infinity }) => from <= time && time < until);
+  if (trial?.agreementId) return trial.agreementId;
+  throw new Refusal(
+    'invalid_request',
+    trial
+      ? "AWS has not named this trial's agreement. Set the product's productId, so that reconciliation finds it."
+      : `No agreement that began as a free trial was in force at ${isoTime(time)}.`,
+  );
+}
+
+function correctHolding(
   ports: CorrectionPorts,
   id: string,
   decide: (holding: Holding, subscription: Subscription) => Holding,
 ): Promise<Subscription> {
-  const { accountId } = await getSubscription(ports, id);
-  const account = await changeAccount(ports, accountId, (current) => {
-    const holding = current.holdings.find((held) => held.id === id);
-    return holding ? withHolding(current, decide(holding, subscriptionIn(current, id))) : current;
+  return correct(ports, id, (account, subscription) => {
+    const holding = account.holdings.find((held) => held.id === id);
+    return holding ? withHolding(account, decide(holding, subscription)) : account;
   });
+}
+
+async function correct(
+  ports: CorrectionPorts,
+  id: string,
+  decide: (account: Account, subscription: Subscription) => Account,
+): Promise<Subscription> {
+  const { accountId } = await getSubscription(ports, id);
+  const account = await changeAccount(ports, accountId, (current) =>
+    decide(current, subscriptionIn(current, id)),
+  );
   await prompt(ports, accountId);
   return subscriptionIn(account, id);
 }

@@ -87,7 +87,8 @@ function happeningsOf(subscription: Subscription, now: number): Happening[] {
 
 function ofPurchase({ agreements, terms }: Subscription, purchase: Purchase, now: number): Happening[] {
   const { agreementId, from, until, convertedAt } = purchase;
-  const { previousAgreementId, amendedAt, endStatus } = agreements(agreementId);
+  const { previousAgreementId, amendedAt, endStatus, statedConversion } = agreements(agreementId);
+  const operator = statedConversion?.convertedAt === convertedAt ? statedConversion : undefined;
   const wasTrial = terms.some((term) => term.purchase === purchase && term.trial);
   const each = (times: (number | undefined)[], type: Happening['type'], summary: string): Happening[] =>
     distinct(times).map((at) => ({ at, type, summary, agreementId }));
@@ -98,8 +99,16 @@ function ofPurchase({ agreements, terms }: Subscription, purchase: Purchase, now
     ...(previousAgreementId
       ? each([from], 'renewed', `A new agreement took over from ${previousAgreementId}.`)
       : each([from], 'started', wasTrial ? 'A free trial began.' : 'The agreement began.')),
-    ...each([convertedAt], 'converted', 'The free trial turned paid.'),
-    ...each(amendedAt, 'amended', 'The agreement was amended.'),
+    ...each([convertedAt], 'converted', 'The free trial turned paid.').map((entry) => ({
+      ...entry,
+      operator,
+    })),
+    // Reconciliation sees only that the agreement changed, so it takes an unheard conversion for an amendment too.
+    ...each(
+      amendedAt.filter((at) => at !== convertedAt),
+      'amended',
+      'The agreement was amended.',
+    ),
     ...each([until], 'ended', `The agreement ended${reason}.`).map((end) => ({
       ...end,
       isLast: until === from,

@@ -7,10 +7,12 @@ import {
   byTimeThenContent,
   CLOCK_SKEW,
   isOverForGood,
+  isResale,
 } from './agreements.ts';
 
 /** How far apart SNS and EventBridge may date the same happening. */
 export const ECHO_WITHIN: number = 5 * MINUTE;
+const LONGEST_TRIAL = 90 * DAY;
 const MAX_GENERATIONS = 100;
 
 export interface Step extends Omit<PurchaseFact, 'kind'> {
@@ -85,13 +87,21 @@ function openingOf(fact: PurchaseFact, facts: readonly PurchaseFact[], agreement
   return Math.max(at, first, ...startsOf(facts).filter((start) => start <= at + CLOCK_SKEW));
 }
 
-/** Without word of a conversion, an agreement that outlives its trial and charges for anything has become a paid one. */
+/** When its trial turned paid: by AWS's event, by an operator's statement, or else by the trial's end. */
 export function conversionOf(agreement: Agreement, firstHeardAt: number): number | undefined {
-  const { convertedAt, startsAt = firstHeardAt, endsAt = Infinity, terms } = agreement;
-  if (convertedAt !== undefined || terms?.trialDays === undefined) return convertedAt;
-  const trialEndsAt = startsAt + terms.trialDays * DAY;
-  const charges = terms.pricedDimensions.length > 0 || Boolean(terms.grants);
-  return charges && trialEndsAt < endsAt ? trialEndsAt : undefined;
+  const { convertedAt = agreement.statedConversion?.convertedAt, startsAt = firstHeardAt } = agreement;
+  if (convertedAt !== undefined) return convertedAt;
+  const { endsAt = Infinity, endedAt = Infinity } = agreement;
+  const paidFrom = paidFromOf(agreement, startsAt);
+  return paidFrom < Math.min(endsAt, endedAt) ? paidFrom : undefined;
+}
+
+/** A resale's terms cannot be read, so its trial is taken to be as long as AWS allows, in the buyer's favour. */
+function paidFromOf(agreement: Agreement, startsAt: number): number {
+  if (!agreement.terms) return isResale(agreement) ? startsAt + LONGEST_TRIAL : Infinity;
+  const { trialDays = Infinity, trialEndsAt, pricedDimensions, grants } = agreement.terms;
+  const charges = pricedDimensions.length > 0 || Boolean(grants);
+  return charges ? (trialEndsAt ?? startsAt + trialDays * DAY) : Infinity;
 }
 
 /** Whether both tell of one happening, and the first knows it better. */

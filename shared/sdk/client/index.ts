@@ -56,7 +56,7 @@ export { UsageError } from './recorder/reports.ts';
 export type { RecordFilter } from './records.ts';
 export type { Invoices, RefundFilter, RefundRequest } from './refunds.ts';
 export type { AwsIdentity, Credentials } from './signing.ts';
-export type { Adoption, Statement, SubscriptionFilter } from './subscriptions.ts';
+export type { Adoption, Conversion, Statement, SubscriptionFilter } from './subscriptions.ts';
 export type { RevenueFilter, SummaryFilter, VoidRequest } from './usage.ts';
 export type { KeyEvent, UsageEvent } from './usage-event.ts';
 export { verifyWebhook, WebhookError, type WebhookHeaders } from './webhooks.ts';

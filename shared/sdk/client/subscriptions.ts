@@ -19,6 +19,12 @@ export interface Statement {
   readonly note: string;
 }
 
+export interface Conversion {
+  /** When the trial turned paid. */
+  readonly from: Time;
+  readonly note: string;
+}
+
 export class Subscriptions {
   private readonly transport: Transport;
 
@@ -58,5 +64,10 @@ export class Subscriptions {
   /** Says what a buyer's contract grants where AWS does not, so that held usage can be billed. */
   stateEntitlements(id: string, statement: Statement): Promise<SubscriptionView> {
     return this.transport.call('stateEntitlements', { id, body: statement });
+  }
+
+  /** Says when a free trial turned paid where AWS does not, so that later usage counts as paid. */
+  stateConversion(id: string, conversion: Conversion): Promise<SubscriptionView> {
+    return this.transport.call('stateConversion', { id, body: conversion });
   }
 }

@@ -14,6 +14,7 @@ const CALLS = {
   getSubscription: ({ subscriptions }) => subscriptions.get('a/b'),
   reassignSubscription: ({ subscriptions }) => subscriptions.reassign('a/b', {}),
   stateEntitlements: ({ subscriptions }) => subscriptions.stateEntitlements('a/b', {}),
+  stateConversion: ({ subscriptions }) => subscriptions.stateConversion('a/b', {}),
   voidUsage: ({ usage }) => usage.void({}),
   getEvent: ({ usage }) => usage.event('a/b'),
   listRevenue: ({ usage }) => collect(usage.revenue()),

@@ -1,15 +1,16 @@
 import {
   type AcceptedTerm,
   type AgreementViewSummary,
+  DescribeAgreementCommand,
   GetAgreementTermsCommand,
-  MarketplaceAgreementClient,
+  type MarketplaceAgreementClient,
   SearchAgreementsCommand,
 } from '@aws-sdk/client-marketplace-agreement';
-import { withTimeout } from '../../../base/aws-client-options.ts';
 import { distinct } from '../../../base/collections.ts';
 import { createPacer } from '../../../base/pacing.ts';
 import type { Clock } from '../../../base/ports.ts';
 import { secondOf } from '../../../base/time.ts';
+import type { WithFreeTrial } from './agreement-client.ts';
 import type { AgreementApi, AgreementSummary } from './ports.ts';
 import { termsOf } from './terms.ts';
 
@@ -18,15 +19,18 @@ const MAX_TERM_PAGES = 20;
 /** A renewal comes before the end of what it renews, whichever pages they are on. */
 const LIVE_FIRST = { sortBy: 'EndTime', sortOrder: 'DESCENDING' } as const;
 
-export function createAgreementClient(): MarketplaceAgreementClient {
-  return new MarketplaceAgreementClient(withTimeout(5000));
-}
-
 export function agreementApi(client: Pick<MarketplaceAgreementClient, 'send'>, clock: Clock): AgreementApi {
   const [paceSearch, paceTerms] = [
     createPacer(clock, CALLS_PER_SECOND),
     createPacer(clock, CALLS_PER_SECOND),
   ];
+  /** The terms give the trial's planned length. This is when it really turns paid. */
+  const trialEndOf = async (agreementId: string): Promise<number | undefined> => {
+    await paceTerms();
+    const answer = await client.send(new DescribeAgreementCommand({ agreementId })).catch(unlessNotFound);
+    const time = (answer as WithFreeTrial | undefined)?.freeTrialSummary?.trialEndTime;
+    return time && secondOf(time.getTime());
+  };
   return {
     async search(productId, nextToken) {
       const filters = Object.entries({
@@ -57,17 +61,21 @@ export function agreementApi(client: Pick<MarketplaceAgreementClient, 'send'>, c
         await paceTerms();
         const page = await client
           .send(new GetAgreementTermsCommand({ agreementId, maxResults: 50, nextToken }))
-          .catch((error: Error) =>
-            error.name === 'ResourceNotFoundException' ? undefined : Promise.reject(error),
-          );
+          .catch(unlessNotFound);
         if (!page) return 'not-found';
         terms.push(...(page.acceptedTerms ?? []));
         nextToken = page.nextToken;
-        if (!nextToken) return termsOf(terms);
+        if (nextToken) continue;
+        const hasTrial = terms.some(({ freeTrialPricingTerm }) => freeTrialPricingTerm);
+        return { ...termsOf(terms), trialEndsAt: hasTrial ? await trialEndOf(agreementId) : undefined };
       }
       throw new Error(`GetAgreementTerms did not end within ${MAX_TERM_PAGES} pages.`);
     },
   };
+}
+
+function unlessNotFound(error: Error): undefined {
+  if (error.name !== 'ResourceNotFoundException') throw error;
 }
 
 function summaryOf(view: AgreementViewSummary): AgreementSummary[] {

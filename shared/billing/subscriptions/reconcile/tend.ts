@@ -2,7 +2,7 @@ import { DAY, HOUR, MINUTE } from '../../../base/time.ts';
 import { productByCode } from '../../products.ts';
 import type { BillingConfig } from '../../settings.ts';
 import type { Account, AgreementFact } from '../account.ts';
-import { termsAt } from '../agreements.ts';
+import { CLOCK_SKEW, termsAt } from '../agreements.ts';
 import { isContract, refreshEntitlements } from '../entitlements.ts';
 import { withAgreementFact } from '../facts.ts';
 import { deliverOutbox } from '../outbox.ts';
@@ -61,11 +61,14 @@ function termsToRead(
         dueAt: notFoundAt === undefined ? 0 : notFoundAt + Math.min(notFoundAt - from, DAY),
       };
     }
-    // A contract is read once more after its end, in case the word of a late amendment was lost.
+    const mayTurnPaid =
+      agreement.convertedAt === undefined && terms.at < (terms.trialEndsAt ?? 0) + CLOCK_SKEW;
+    // It is read once more after its end, in case the word of a late amendment or conversion was lost.
     const lastAskedAt = Math.max(terms.at, agreement.notFoundAt ?? 0);
-    if (until <= now) return terms.grants && lastAskedAt < until ? { agreementId, dueAt: until } : [];
+    if (until <= now)
+      return (terms.grants || mayTurnPaid) && lastAskedAt < until ? { agreementId, dueAt: until } : [];
     // A public offer prices a new dimension at once, and until that is read its usage shows as unbillable.
-    const isDoubtful = metered.some((key) => !terms.pricedDimensions.includes(key));
+    const isDoubtful = mayTurnPaid || metered.some((key) => !terms.pricedDimensions.includes(key));
     return { agreementId, dueAt: terms.at + (isDoubtful ? DOUBTFUL_TERMS_STAY_FRESH : TERMS_STAY_FRESH) };
   });
 }
