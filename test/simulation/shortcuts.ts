@@ -74,10 +74,7 @@ export const SHORTCUTS = {
     'if (exceeded && !isFraction) {',
     'if (false) {',
   ]),
-  'a pause that stops seals and not sends': inDays(`${METERING}/send/send.ts`, [
-    '!pauses.some((pause) => stopsSubscription(pause, subscriptionId)) &&',
-    '',
-  ]),
+  'a pause that stops seals and not sends': inDays(`${METERING}/send/send.ts`, ['!isPaused(data) &&', '']),
   'a refund that is sent again after AWS has forgotten its token': inDays(
     'shared/billing/refunds/job.ts',
     ['const SAFE_TO_REPEAT = 7 * HOUR;', 'const SAFE_TO_REPEAT = Infinity;'],

@@ -139,6 +139,24 @@ describe('a pause', () => {
     expect(charged(backend)).toBe(8);
   });
 
+  it('stops a sealed record whose subscription comes to the customer afterwards', async () => {
+    const { backend } = await selling({ gb: {} });
+    const { subscriptionId } = await backend.onboard('misspelt');
+    await backend.usage({ customer: 'misspelt', dimension: 'gb', quantity: 8 });
+    backend.faults.set({ accessDenied: 1 });
+    await settle(backend);
+    const { id } = await backend.pause('tenant');
+    await backend.run((ports) =>
+      reassign(ports, subscriptionId, { customer: 'tenant', note: 'Typo' }, 'operator'),
+    );
+    backend.faults.set({ accessDenied: 0 });
+    await settle(backend);
+    expect(charged(backend)).toBe(0);
+    await backend.release(id);
+    await settle(backend);
+    expect(charged(backend)).toBe(8);
+  });
+
   it('lets no zero take the slot of an hour', async () => {
     const { backend, use, aws } = await selling({ gb: {} }, {}, { settings: { reportIdleHours: true } });
     const { id } = await backend.pause('tenant');

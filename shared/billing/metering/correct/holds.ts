@@ -16,7 +16,7 @@ import { holdViewOf } from '../ledger/hold-view.ts';
 import { subscriptionIdOfHold } from '../ledger/holds.ts';
 import { Ledger } from '../ledger/ledger.ts';
 import { markerFor } from '../ledger/markers.ts';
-import { readPauses, stopsSubscription } from '../ledger/pauses.ts';
+import { readPauses, stopsTenure } from '../ledger/pauses.ts';
 import type { Hold, LedgerState } from '../ledger/state.ts';
 import { pauseViewOf, releasePause } from './pause.ts';
 import { type CorrectionPorts, promptSeal } from './prompt.ts';
@@ -48,7 +48,9 @@ export function listHolds(ports: BillingPorts, query: HoldQuery): Promise<List<H
     const theirs = customer === undefined ? undefined : await readSubscriptionsOf(table, customer);
     const pauses = (await readPauses(table)).filter(
       (pause) =>
-        !theirs || pause.customer === customer || theirs.some(({ id }) => stopsSubscription(pause, id)),
+        !theirs ||
+        pause.customer === customer ||
+        theirs.some((subscription) => stopsTenure(pause, { subscription, from: ports.clock.now() })),
     );
     for (const id of pauses
       .map((pause) => pause.id)

@@ -8,7 +8,7 @@ import type { Item, Key } from '../../../base/store/table.ts';
 import { HOUR, SECOND } from '../../../base/time.ts';
 import { windowEndOf } from '../ledger/calendar.ts';
 import { markerKey, subscriptionIdOf } from '../ledger/markers.ts';
-import { readPauses, stopsSubscription } from '../ledger/pauses.ts';
+import { readPausedRecords } from '../ledger/pauses.ts';
 import type { LedgerRecord } from '../ledger/record.ts';
 import { changeRecord, readAllocations, statusLanes } from '../ledger/records.ts';
 import { makeAttempt, type Sendable, storeOutcomes } from './attempt.ts';
@@ -127,15 +127,13 @@ async function unlessStopped(
   items: Item<LedgerRecord>[],
 ): Promise<Item<LedgerRecord>[]> {
   if (items.length === 0) return items;
-  const [pauses, markers] = await Promise.all([
-    readPauses(table),
+  const [isPaused, markers] = await Promise.all([
+    readPausedRecords(table),
     table.getMany(items.map(({ data }) => markerKey(data.subscriptionId, { kind: 'voided' }))),
   ]);
   const voided = new Set(markers.map(subscriptionIdOf));
   return items.filter(
-    ({ data: { subscriptionId, doubts } }) =>
-      !pauses.some((pause) => stopsSubscription(pause, subscriptionId)) &&
-      !(voided.has(subscriptionId) && doubts.length === 0),
+    ({ data }) => !isPaused(data) && !(voided.has(data.subscriptionId) && data.doubts.length === 0),
   );
 }
 
