@@ -71,7 +71,7 @@ function reachedInPeriod(
   for (const { subscriptionId, totals } of days.usage.values()) {
     for (const each of totals) {
       if (each.dimension !== dimension || each.rules.aggregate !== rules.aggregate) continue;
-      const placed = history.place(subscriptionId, each.first);
+      const placed = history.place(subscriptionId, each.first, each.customer);
       if (placed.hour >= today)
         count(counters, placed, dimension, each.rules, amountOf(each.quantity).div(each.rules.per));
     }

@@ -137,17 +137,14 @@ export function isLinked(earlier: Subscription, later: Subscription): boolean {
 }
 
 /** Those that it renews, replaces or comes after. */
-export function predecessorsOf(
-  heir: Subscription,
-  all: readonly Subscription[],
-  start = startOf(heir),
-): Subscription[] {
+export function predecessorsOf(heir: Subscription, all: readonly Subscription[]): Subscription[] {
   const siblings = all.filter(
     (other) => other.id !== heir.id && other.productCode === heir.productCode && other.lives.some(hasRun),
   );
   const named = siblings.filter((other) => isLinked(other, heir));
   if (named.length > 0) return named;
 
+  const start = startOf(heir);
   const earlier = siblings.filter((other) => startOf(other) <= start);
   // Beside one that goes on, a new purchase could as well be another team's.
   if (earlier.some((other) => endOf(other) > start + HANDOVER_SLACK)) return [];

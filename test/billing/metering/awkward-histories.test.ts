@@ -184,6 +184,50 @@ describe('usage under a booking whose cancellation is heard of late', () => {
     ]);
   });
 
+  it('goes to the licence that replaced the one before it, though that was unheard too', async () => {
+    let replaced: { agreementId: string };
+    let news: unknown[];
+    let licenseArn: string;
+    async function before(buy) {
+      replaced = await buy('tenant', { termDays: 1 });
+    }
+    async function after(_buy, backend) {
+      await skip(backend, 60);
+      ({ licenseArn } = backend.marketplace.replace(replaced.agreementId, { termDays: 30 }));
+      news = backend.queues.lifecycle.splice(0);
+    }
+    const { backend, hear } = await cancelledUnheard({ before, after });
+    await backend.usage({ quantity: 8 });
+    backend.queues.lifecycle.push(...news);
+    await hear();
+    expect(backend.billed()).toMatchObject([{ quantity: '8', licenseArn }]);
+  });
+
+  it.each([
+    ['another-team', 8],
+    ['tenant', 0],
+    [undefined, 0],
+  ])('stays with the customer that it inherited from another booking: %s pays %i', async (buyer, units) => {
+    let news: unknown[];
+    async function before(buy, backend) {
+      await buy('tenant', { endsAt: at('06:00', 19) });
+      const first = await buy('another-team', { startsAt: at('06:00', 19), endsAt: at('10:00', 19) });
+      backend.marketplace.cancel(first.agreementId);
+      news = backend.queues.lifecycle.splice(0);
+    }
+    const { backend, hear } = await cancelledUnheard({ before });
+    expect(
+      await backend.usage({ customer: 'another-team', quantity: 8, timestamp: at('10:14', 19) }),
+    ).toMatchObject([{ status: 'accepted' }]);
+    const { code } = await backend.register(
+      backend.marketplace.purchase({ product: 'acme', accountId: BUYER }).token,
+    );
+    if (buyer) await backend.run((ports) => claim(ports, code, buyer));
+    backend.queues.lifecycle.push(...news);
+    await hear();
+    expect(charged(backend)).toBe(units);
+  });
+
   it.each([
     ['tenant', 8],
     ['another-team', 0],

@@ -33,7 +33,7 @@ export async function lookUpEvent(ports: BillingPorts, identity: EventIdentity):
     'preview',
   );
   await upgrade(ports, ledger);
-  const { stretch, hour } = ledger.history.place(place.shard.subscriptionId, event.time);
+  const { stretch, hour } = ledger.history.place(place.shard.subscriptionId, event.time, event.customer);
   await ledger.days.loadBetween(hour, place.shard.hour + HOUR);
   const lines = [...ledger.days.lines.values()].filter(
     (line) => line.dimension === event.dimension && [hour, place.shard.hour].includes(line.hour),

@@ -14,7 +14,7 @@ export interface Detail {
   readonly takenWeights: Weights;
 }
 
-type Flags = Pick<Total, 'late' | 'unpinned' | 'run'>;
+type Flags = Pick<Total, 'customer' | 'late' | 'unpinned' | 'run'>;
 
 /** The events that will make one total. */
 export class Group {

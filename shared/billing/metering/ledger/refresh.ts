@@ -4,6 +4,7 @@ import { HOUR } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
 import type { EventTest } from '../events/event.ts';
 import { firstDifference } from '../owed/history.ts';
+import type { Stretch } from '../owed/stretches.ts';
 import { type HourRef, type HourUsage, hourKeyOf, periodOf, type Total } from '../owed/usage.ts';
 import type { Detail } from './group.ts';
 import { generationNameOf, KeySets } from './key-sets.ts';
@@ -64,11 +65,11 @@ export class Refresh {
   private enqueue(hours: readonly HourRef[]): void {
     for (const { subscriptionId, hour } of hours) {
       this.queue.set(hourKeyOf({ subscriptionId, hour }), { subscriptionId, hour });
-      // Usage of a last hour counts in the hour in which the licence ended.
-      const placed = [hour, hour + HOUR - 1].map(
-        (time) => this.ledger.history.place(subscriptionId, time).hour,
+      // Usage of a last hour counts in the hour in which the licence ended, which can be the one before.
+      const isAnyEnding = this.ledger.history.tenures.some(
+        ({ until }) => until <= hour && until > hour - HOUR,
       );
-      this.changedFrom = Math.min(this.changedFrom, ...placed);
+      this.changedFrom = Math.min(this.changedFrom, isAnyEnding ? hour - HOUR : hour);
     }
   }
 
@@ -162,8 +163,9 @@ export class Refresh {
 }
 
 /** Whether its events no longer all count in the same place. */
-export function isSplit({ history }: Ledger, { subscriptionId }: HourUsage, { first, last }: Total): boolean {
-  return history.place(subscriptionId, first).stretch !== history.place(subscriptionId, last).stretch;
+export function isSplit({ history }: Ledger, { subscriptionId }: HourUsage, total: Total): boolean {
+  const stretchAt = (time: number): Stretch => history.place(subscriptionId, time, total.customer).stretch;
+  return stretchAt(total.first) !== stretchAt(total.last);
 }
 
 function voidedKeysIn(totals: readonly Total[], wanted: string): bigint {

@@ -56,24 +56,26 @@ async function addUp(
 ): Promise<Tally> {
   const takenByLine = await takersOf(table, ledger, { subscriptionId, hour });
   const closedAt = hour + HOUR + config.graceMinutes * MINUTE;
+  const { claim, accountId } = ledger.history.subscriptions.find(({ id }) => id === subscriptionId) ?? {};
   const byStretch = new Map<Stretch, Map<string, Sink>>();
   const ruleNames = new WeakMap<Rules, string>();
   let events = 0;
 
   await forEachEvent(table, { subscriptionId, hour }, (event, shard) => {
-    const placement = ledger.history.place(subscriptionId, event.time);
+    const customer = claim || event.customer === accountId ? undefined : event.customer;
+    const placement = ledger.history.place(subscriptionId, event.time, customer);
     const { stretch } = placement;
     const ruled = withRules(ledger, event);
     const { dimension, rules, unpinned } = ruled;
     if (!ruleNames.has(rules)) ruleNames.set(rules, JSON.stringify(rules));
     const late = (event.receivedAt >= closedAt && stretch.phase === 'in-force') || undefined;
     const run = runOf?.(ruled);
-    const name = `${dimension} ${late} ${run} ${ruleNames.get(rules)}`;
+    const name = `${dimension} ${late} ${run} ${ruleNames.get(rules)} ${customer}`;
 
     const groups = byStretch.get(stretch) ?? new Map<string, Sink>();
     let sink = groups.get(name);
     if (!sink) {
-      const group = new Group(placement, dimension, rules, { late, unpinned, run });
+      const group = new Group(placement, dimension, rules, { customer, late, unpinned, run });
       sink = { group, isTaken: takenByLine.get(group.lineKey) };
       byStretch.set(stretch, groups.set(name, sink));
     }

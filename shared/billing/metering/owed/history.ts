@@ -1,11 +1,11 @@
 import { stringifyExact } from '../../../base/amount.ts';
-import { distinct, groupBy } from '../../../base/collections.ts';
+import { groupBy } from '../../../base/collections.ts';
 import { digest } from '../../../base/digest.ts';
 import { DAY, hourOf } from '../../../base/time.ts';
 import { contractsOf } from '../../subscriptions/contracts/contracts.ts';
 import type { Subscription } from '../../subscriptions/subscription.ts';
 import { isPriced, type Stretch, stretchesOf, type UnpinnedRules } from './stretches.ts';
-import { handoverOf, lastHourOf, standInAt, type Tenure, tenuresOf } from './tenures.ts';
+import { customerOf, handoverOf, lastHourOf, standInAt, type Tenure, tenuresOf } from './tenures.ts';
 
 /** Where an event counts. */
 export interface Placement {
@@ -55,9 +55,9 @@ export class History {
   }
 
   /** An event belongs to the licence in force at its own time, whichever subscription it was filed under. */
-  place(filedUnder: string, time: number): Placement {
+  place(filedUnder: string, time: number, reportedFor?: string): Placement {
     const filed = this.tenureAt(filedUnder, time);
-    let tenure = standInAt(filed, time) ?? filed;
+    let tenure = standInAt(filed, time, reportedFor) ?? filed;
     while (time < tenure.from && tenure.previous && time < tenure.previous.closesAt) tenure = tenure.previous;
     while (tenure.next && time >= handoverOf(tenure)) tenure = tenure.next;
     const stretch = this.stretchAt(tenure, time);
@@ -77,7 +77,9 @@ export class History {
       .map(({ tenure, from, phase, trial, terms, allowances }) => {
         const content = [
           tenure.chain,
-          tenure.standIns ? distinct(tenure.standIns.map(({ chain }) => chain)) : tenure.previous?.chain,
+          tenure.standIns
+            ? [tenure, ...tenure.standIns].map((it) => [it.chain, customerOf(it)])
+            : tenure.previous?.chain,
           tenure.from,
           from,
           phase,

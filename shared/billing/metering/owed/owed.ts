@@ -78,7 +78,7 @@ export function* owedByDay(question: Question): Generator<OwedDay> {
   const placed = usage.flatMap(({ subscriptionId, hour, totals }) =>
     totals.map(
       (total): Sourced => ({
-        ...history.place(subscriptionId, total.first),
+        ...history.place(subscriptionId, total.first, total.customer),
         total,
         source: { subscriptionId, hour },
       }),

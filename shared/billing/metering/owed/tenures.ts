@@ -1,4 +1,4 @@
-import { compare } from '../../../base/collections.ts';
+import { compare, distinct } from '../../../base/collections.ts';
 import { hourOf } from '../../../base/time.ts';
 import {
   customerAt,
@@ -25,7 +25,7 @@ export interface Tenure {
   next?: Tenure;
   /** The next one, if it renews or replaces this one. */
   successor?: Tenure;
-  /** If it never ran: the tenures of the customer that it was meant for. Usage that was filed under it is theirs. */
+  /** If it never ran: the tenures that did. Usage that was filed under it may be theirs. */
   standIns?: readonly Tenure[];
   /** Names the run of renewals and replacements that it belongs to. */
   chain: string;
@@ -58,10 +58,7 @@ export function tenuresOf(subscriptions: readonly Subscription[]): Tenure[] {
       later.chain = earlier.chain;
     }
   }
-  for (const unused of tenures.filter((tenure) => !hasRun(tenure))) {
-    const customer = intendedCustomerOf(unused, subscriptions);
-    unused.standIns = tenures.filter((tenure) => hasRun(tenure) && customerOf(tenure) === customer);
-  }
+  for (const unused of tenures.filter((tenure) => !hasRun(tenure))) unused.standIns = tenures.filter(hasRun);
   return tenures;
 }
 
@@ -72,10 +69,21 @@ export function onwardFrom(tenure: Tenure, link: 'successor' | 'next' = 'success
   return onward;
 }
 
-/** As at ingest, one in force comes before one in its last hour. Undefined if two that run side by side would fit. */
-export function standInAt({ standIns }: Tenure, time: number): Tenure | undefined {
+/**
+ * The tenure that ingest would have chosen for usage that was reported for this customer, had it known that the
+ * booking was cancelled. Undefined if two that run side by side would fit.
+ */
+export function standInAt(unused: Tenure, time: number, reportedFor?: string): Tenure | undefined {
+  const { standIns, subscription } = unused;
   if (!standIns) return undefined;
-  const open = standIns.filter(({ from, closesAt }) => from <= time && time < closesAt);
+  const customer = subscription.claim ? customerOf(unused) : reportedFor;
+  // An AWS account id tells whose usage it is only where the account is one customer.
+  const isOneCustomer = distinct(standIns.map(customerOf)).length <= 1;
+  const isTheirs = (tenure: Tenure): boolean =>
+    customer === undefined || customer === subscription.accountId
+      ? isOneCustomer
+      : customerOf(tenure) === customer;
+  const open = standIns.filter((tenure) => isTheirs(tenure) && tenure.from <= time && time < tenure.closesAt);
   const inForce = open.filter(({ until }) => time < until);
   const fitting = inForce.length > 0 ? inForce : open;
   return fitting.every(({ chain }) => chain === fitting[0]?.chain) ? fitting.at(-1) : undefined;
@@ -96,18 +104,8 @@ function plannedEndOf({ subscription, until }: Tenure): number {
   return Number.isFinite(until) ? until : endOf(subscription);
 }
 
-function customerOf({ subscription, from }: Tenure): string | undefined {
+export function customerOf({ subscription, from }: Tenure): string | undefined {
   return customerAt(subscription, from);
-}
-
-/** Unless it is claimed, a cancelled booking was for the customer whom it would have followed at its planned start. */
-function intendedCustomerOf(unused: Tenure, subscriptions: readonly Subscription[]): string | undefined {
-  const { subscription } = unused;
-  if (subscription.claim || subscription.lives.some(hasRun)) return customerOf(unused);
-  const { startsAt } = subscription.agreements(subscription.purchases.at(-1)?.agreementId);
-  const predecessors = predecessorsOf(subscription, subscriptions, startsAt);
-  const [customer, ...others] = new Set(predecessors.map((earlier) => earlier.customer));
-  return others.length === 0 ? customer : undefined;
 }
 
 function earlierOf(

@@ -56,6 +56,8 @@ export interface Total extends Report {
   readonly rules: Rules;
   /** Format 1 pinned no rules and the dimension has left the configuration, so these only stand in. */
   readonly unpinned?: boolean;
+  /** Whom they were reported for, if the subscription only inherited that customer. Late news can undo that. */
+  readonly customer?: string;
   /** The times of the first and the last event. */
   readonly first: number;
   readonly last: number;
