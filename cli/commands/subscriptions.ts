@@ -29,6 +29,11 @@ Examples:
 
 Name all that the contract grants: usage of an entitlement that is left out is billed in full.`;
 
+interface ConversionFlags extends Partial<Conversion> {
+  readonly withdraw?: boolean;
+  readonly note: string;
+}
+
 interface StatementFlags {
   readonly contract: boolean;
   readonly from: string;
@@ -143,11 +148,14 @@ export function addSubscriptionsCommand(program: Command, terminal: Terminal): v
       'State when a free trial turned paid where AWS does not say, so that later usage counts as paid.',
     )
     .argument('<id>', "the subscription's id")
-    .requiredOption('--from <time>', 'when it turned paid (required)', timeArgument)
+    .option('--from <time>', 'when it turned paid', timeArgument)
+    .option('--withdraw', 'take back an earlier statement')
     .addOption(noteOption())
-    .action(async (id: string, { from, note }: Conversion) =>
-      show(await (await connect(group)).subscriptions.stateConversion(id, { from, note })),
-    );
+    .action(async (id: string, { from = null, withdraw = false, note }: ConversionFlags) => {
+      if (withdraw === (from !== null))
+        throw new Failure('invalid_argument', 'Give either --from or --withdraw.');
+      show(await (await connect(group)).subscriptions.stateConversion(id, { from, note }));
+    });
 }
 
 function listText(items: readonly SubscriptionView[]): string {

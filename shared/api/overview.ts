@@ -10,6 +10,7 @@ export const TASK_KINDS = [
   'refund_due',
   'contract_ending',
   'contract_limit',
+  'trial_overdue',
 ] as const;
 
 const text = z.nullable(z.string());

@@ -127,7 +127,7 @@ export const statementRequest = exactObject({
 export type Stating = z.output<typeof statementRequest>;
 
 export const conversionRequest = exactObject({
-  from: described('When the trial turned paid.', timeInput),
+  from: described('When the trial turned paid. Null withdraws an earlier statement.', z.nullable(timeInput)),
   note: noteInput,
 });
 export type Converting = z.output<typeof conversionRequest>;

@@ -12,7 +12,11 @@ async function assertEveryState({ client, denied }) {
   const sorted = (values) => distinct(values).sort();
   const statuses = async (list) => sorted((await collect(list)).map(({ status }) => status));
   assert.deepEqual([customers.total, customers.active, customers.freeTrial], [12, 11, 1]);
-  assert.deepEqual(sorted(tasks.map(({ kind }) => kind)), TASK_KINDS.toSorted());
+  // The demo is too short for a trial to become overdue.
+  assert.deepEqual(
+    sorted(tasks.map(({ kind }) => kind)),
+    TASK_KINDS.filter((kind) => kind !== 'trial_overdue').sort(),
+  );
   assert.deepEqual(sorted(days.map(({ currency }) => currency)), ['EUR', 'USD']);
   assert.equal(tasks.filter(({ kind }) => kind === 'hold').length, 2);
   assert.equal(

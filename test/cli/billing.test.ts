@@ -339,6 +339,9 @@ test('a conversion that AWS did not report is stated', async () => {
   expect(await json(`subscriptions show ${id}`)).toMatchObject({ freeTrial: true });
   const stated = await json(`subscriptions conversion ${id} --from ${startsAt} --note Invoice`);
   expect(stated).toMatchObject({ freeTrial: false });
+  expect(await json(`subscriptions conversion ${id} --withdraw --note Mixup`)).toMatchObject({
+    freeTrial: true,
+  });
 });
 
 test('an import is undone by its file, and a range by its time', async () => {

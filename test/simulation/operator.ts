@@ -3,7 +3,8 @@ import { releaseHold } from '../../shared/billing/metering/correct/holds.ts';
 import { pauseBilling } from '../../shared/billing/metering/correct/pause.ts';
 import { resolveRecord } from '../../shared/billing/metering/correct/resolve.ts';
 import { voidUsage } from '../../shared/billing/metering/correct/void.ts';
-import { stateConversion, stateEntitlements } from '../../shared/billing/subscriptions/corrections.ts';
+import { stateConversion } from '../../shared/billing/subscriptions/conversion.ts';
+import { stateEntitlements } from '../../shared/billing/subscriptions/corrections.ts';
 import { readSubscriptionsOf } from '../../shared/billing/subscriptions/store.ts';
 import { SPIKE } from './products.ts';
 

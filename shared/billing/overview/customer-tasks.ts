@@ -15,6 +15,8 @@ import { dimensionOf, productByCode } from '../products.ts';
 import { endOf, type Subscription, statusAt, termAt } from '../subscriptions/subscription.ts';
 import { productNameOf } from '../subscriptions/view.ts';
 
+/** The longest that AWS allows. */
+const LONGEST_TRIAL = 90 * DAY;
 const NEAR_ITS_END = 30 * DAY;
 /** So that a contract of a month is not near its end from its first day. */
 const LAST_PART_OF_A_TERM = 1 / 4;
@@ -33,6 +35,7 @@ export async function readCustomerTasks(ports: BillingPorts, held: readonly Subs
     if (onward.every(({ closesAt }) => closesAt <= now))
       tasks.push(...(await refundsDue(ports, subscription)));
     else if (isPaidContract(subscription, now)) tasks.push(...nearItsEnd(ports, subscription, onward));
+    else tasks.push(...overdueTrial(ports, subscription));
   }
   return [
     ...tasks,
@@ -112,6 +115,22 @@ function nearItsEnd(ports: BillingPorts, subscription: Subscription, onward: rea
       explanation: 'The contract ends soon, and no renewal is known. Send the buyer an offer.',
       worth: contractWorthOf(subscription, now),
       at: isoTime(endsAt),
+    }),
+  ];
+}
+
+/** A resale cannot be read from AWS, so nothing else shows that the word of its conversion was lost. */
+function overdueTrial(ports: BillingPorts, subscription: Subscription): Task[] {
+  const now = ports.clock.now();
+  const term = termAt(subscription, now);
+  if (!term?.trial || statusAt(subscription, now) !== 'active' || now - term.from <= LONGEST_TRIAL) return [];
+  return [
+    taskOf(ports, subscription, {
+      kind: 'trial_overdue',
+      explanation:
+        'The free trial seems to last longer than AWS allows. Find out when it turned paid, and state that.',
+      worth: [],
+      at: isoTime(term.from + LONGEST_TRIAL),
     }),
   ];
 }

@@ -62,9 +62,9 @@ export interface Statement extends Signature {
   readonly entitlements: readonly { readonly dimension: string; readonly value: Decimal }[];
 }
 
-/** An operator said when a trial turned paid. */
+/** An operator said when a trial turned paid or, without a time, withdrew that. */
 export interface StatedConversion extends Signature {
-  readonly convertedAt: number;
+  readonly convertedAt?: number;
 }
 
 export interface Contact {

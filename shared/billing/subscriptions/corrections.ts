@@ -1,19 +1,17 @@
-import type { Converting, Reassigning, Stating } from '../../api/subscriptions.ts';
+import type { Reassigning, Stating } from '../../api/subscriptions.ts';
 import { sameData } from '../../base/collections.ts';
 import { quoted } from '../../base/input/schema.ts';
 import { Refusal } from '../../base/refusal.ts';
-import { isoTime, secondOf } from '../../base/time.ts';
 import type { BillingPorts } from '../ports.ts';
 import { productByCode } from '../products.ts';
 import type { Account, Holding } from './account.ts';
-import { CLOCK_SKEW } from './agreements.ts';
-import { withAgreementFact, withHolding } from './facts.ts';
+import { withHolding } from './facts.ts';
 import { getSubscription } from './listing.ts';
 import { type PromptPorts, prompt, subscriptionIn } from './purchases.ts';
 import { changeAccount } from './store.ts';
 import type { Subscription } from './subscription.ts';
 
-type CorrectionPorts = BillingPorts & PromptPorts;
+export type CorrectionPorts = BillingPorts & PromptPorts;
 
 /** Mends a wrong claim. The usage that was reported under it moves to the new customer too. */
 export function reassign(
@@ -84,47 +82,6 @@ function requireKnownNames(
     );
 }
 
-/** Says when a trial turned paid, where AWS does not. A later statement takes the place of this one. */
-export async function stateConversion(
-  ports: CorrectionPorts,
-  id: string,
-  { from, note }: Converting,
-  by: string,
-): Promise<Subscription> {
-  const [now, convertedAt] = [ports.clock.now(), secondOf(from)];
-  if (convertedAt > now + CLOCK_SKEW)
-    throw new Refusal('invalid_request', 'from lies in the future. State a conversion once it has happened.');
-  return correct(ports, id, (account, subscription) => {
-    const agreementId = trialAgreementAt(subscription, convertedAt);
-    const { statedConversion: last, convertedAt: heardAt } = subscription.agreements(agreementId);
-    if (last?.convertedAt === convertedAt && last.note === note) return account;
-    if (heardAt !== undefined)
-      throw new Refusal(
-        'invalid_request',
-        `AWS has said that this trial turned paid at ${isoTime(heardAt)}.`,
-      );
-    // The latest statement counts, and two functions' clocks can differ.
-    const at = Math.max(now, (last?.at ?? 0) + 1);
-    return withAgreementFact(account, { kind: 'conversion-stated', agreementId, convertedAt, by, note, at });
-  });
-}
-
-function trialAgreementAt({ purchases, terms, agreements }: Subscription, time: number): string {
-  const trials = purchases.filter(
-    (purchase) =>
-      agreements(purchase.agreementId).statedConversion ||
-      terms.some((term) => term.purchase === purchase && term.trial),
-  );
-  const trial = trials.findLast(({ from, until = Infinity }) => from <= time && time < until);
-  if (trial?.agreementId) return trial.agreementId;
-  throw new Refusal(
-    'invalid_request',
-    trial
-      ? "AWS has not named this trial's agreement. Set the product's productId, so that reconciliation finds it."
-      : `No agreement that began as a free trial was in force at ${isoTime(time)}.`,
-  );
-}
-
 function correctHolding(
   ports: CorrectionPorts,
   id: string,
@@ -136,7 +93,8 @@ function correctHolding(
   });
 }
 
-async function correct(
+/** Changes the subscription's account, and has what is owed worked out again. */
+export async function correct(
   ports: CorrectionPorts,
   id: string,
   decide: (account: Account, subscription: Subscription) => Account,

@@ -7,12 +7,10 @@ import {
   byTimeThenContent,
   CLOCK_SKEW,
   isOverForGood,
-  isResale,
 } from './agreements.ts';
 
 /** How far apart SNS and EventBridge may date the same happening. */
 export const ECHO_WITHIN: number = 5 * MINUTE;
-const LONGEST_TRIAL = 90 * DAY;
 const MAX_GENERATIONS = 100;
 
 export interface Step extends Omit<PurchaseFact, 'kind'> {
@@ -87,21 +85,27 @@ function openingOf(fact: PurchaseFact, facts: readonly PurchaseFact[], agreement
   return Math.max(at, first, ...startsOf(facts).filter((start) => start <= at + CLOCK_SKEW));
 }
 
-/** When its trial turned paid: by AWS's event, by an operator's statement, or else by the trial's end. */
+/** When its trial turned paid: by AWS's word, by an operator's statement, or else at the trial's end. */
 export function conversionOf(agreement: Agreement, firstHeardAt: number): number | undefined {
-  const { convertedAt = agreement.statedConversion?.convertedAt, startsAt = firstHeardAt } = agreement;
-  if (convertedAt !== undefined) return convertedAt;
-  const { endsAt = Infinity, endedAt = Infinity } = agreement;
-  const paidFrom = paidFromOf(agreement, startsAt);
-  return paidFrom < Math.min(endsAt, endedAt) ? paidFrom : undefined;
+  const {
+    startsAt = firstHeardAt,
+    endsAt = Infinity,
+    endedAt = Infinity,
+    terms,
+    statedConversion,
+  } = agreement;
+  if (agreement.convertedAt !== undefined) return agreement.convertedAt;
+  const { trialDays = Infinity, trialEndsAt = startsAt + trialDays * DAY } = terms ?? {};
+  if (statedConversion?.convertedAt !== undefined && !hasEndedTrialEarly(agreement))
+    return Math.min(statedConversion.convertedAt, trialEndsAt);
+  const charges = Boolean(terms?.pricedDimensions.length || terms?.grants);
+  return charges && trialEndsAt < Math.min(endsAt, endedAt) ? trialEndsAt : undefined;
 }
 
-/** A resale's terms cannot be read, so its trial is taken to be as long as AWS allows, in the buyer's favour. */
-function paidFromOf(agreement: Agreement, startsAt: number): number {
-  if (!agreement.terms) return isResale(agreement) ? startsAt + LONGEST_TRIAL : Infinity;
-  const { trialDays = Infinity, trialEndsAt, pricedDimensions, grants } = agreement.terms;
-  const charges = pricedDimensions.length > 0 || Boolean(grants);
-  return charges ? (trialEndsAt ?? startsAt + trialDays * DAY) : Infinity;
+/** Whether AWS gives another end than the planned one. It is then the true time of the conversion. */
+export function hasEndedTrialEarly({ startsAt = 0, terms }: Agreement): boolean {
+  const { trialDays = 0, trialEndsAt = Infinity } = terms ?? {};
+  return trialEndsAt < startsAt + trialDays * DAY - ECHO_WITHIN;
 }
 
 /** Whether both tell of one happening, and the first knows it better. */

@@ -20,8 +20,8 @@ export interface Statement {
 }
 
 export interface Conversion {
-  /** When the trial turned paid. */
-  readonly from: Time;
+  /** When the trial turned paid. Null withdraws an earlier statement. */
+  readonly from: Time | null;
   readonly note: string;
 }
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { claim } from '../../../shared/billing/registration/claim.ts';
+import { reassign } from '../../../shared/billing/subscriptions/corrections.ts';
 import { acme, Backend } from '../../support/backend.ts';
 import { BUYER, charged, DAY, selling, settle, skip, skipTo } from '../support.ts';
 import { at, withTenant } from './support.ts';
@@ -147,6 +148,25 @@ describe('usage under a booking whose cancellation is heard of late', () => {
     await hear();
     expect(backend.billed()).toMatchObject([{ quantity: '8', licenseArn: purchase.licenseArn }]);
     expect(await backend.summary()).toMatchObject([{ customer: 'tenant', accepted: '8', billed: '8' }]);
+  });
+
+  it('stays billed when that licence is reassigned', async () => {
+    const { backend, purchase, hear } = await cancelledUnheard();
+    await backend.usage({ quantity: 8 });
+    await hear();
+    const request = { customer: 'renamed', note: 'A typo' };
+    await backend.run((ports) => reassign(ports, purchase.subscriptionId, request, 'operator'));
+    await settle(backend);
+    expect(await backend.summary()).toMatchObject([{ customer: 'renamed', billed: '8', credit: '0' }]);
+  });
+
+  it('stays billed to an account id when another customer buys in that account later', async () => {
+    const { backend, hear } = await cancelledUnheard();
+    await backend.usage({ customer: BUYER, quantity: 8 });
+    await hear();
+    await backend.onboard('another-team', { accountId: BUYER });
+    await settle(backend);
+    expect(await backend.summary({ customer: 'tenant' })).toMatchObject([{ billed: '8', credit: '0' }]);
   });
 
   /** Reports 8 units under the booking before its cancellation is heard of. */

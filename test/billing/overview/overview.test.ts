@@ -238,6 +238,16 @@ describe('a small seller', () => {
     expect(await tasksOf(backend)).toMatchObject([{ kind: 'contract_ending', customer: 'lapsing' }]);
   });
 
+  it('lists a trial that seems to outlast the longest that AWS allows', async () => {
+    const { backend, aws, agreement } = await selling({ calls: {} }, { trialDays: 14, resale: true });
+    await backend.advance(20);
+    aws.convert(agreement, { notify: false });
+    await skip(backend, 89 * DAY);
+    expect(await tasksOf(backend)).toEqual([]);
+    await skip(backend, 2 * DAY);
+    expect(await tasksOf(backend)).toMatchObject([{ kind: 'trial_overdue', customer: 'tenant' }]);
+  });
+
   it('does not count on a renewal where their number is limited', () => {
     const renews = (term) =>
       termsOf([{ renewalTerm: { configuration: { enableAutoRenew: true }, ...term } }]).autoRenews;

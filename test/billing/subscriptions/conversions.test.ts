@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { conversionRequest } from '../../../shared/api/subscriptions.ts';
-import { stateConversion } from '../../../shared/billing/subscriptions/corrections.ts';
+import { stateConversion } from '../../../shared/billing/subscriptions/conversion.ts';
 import { listHistory } from '../../../shared/billing/subscriptions/customer-history.ts';
 import { agreementApi } from '../../../shared/billing/subscriptions/reconcile/agreement-api.ts';
 import { createAgreementClient } from '../../../shared/billing/subscriptions/reconcile/agreement-client.ts';
@@ -117,16 +117,29 @@ describe.each([
   });
 });
 
-it("a resale's trial lasts no longer than AWS allows", async () => {
-  const { backend, use } = await convertedUnheard({ included: 5 }, { resale: true });
-  for (const days of [88, 3]) {
-    await skip(backend, days * DAY);
-    await use(12);
-    await settle(backend, 120);
-  }
-  expect(await backend.summary({ from: Date.parse('2026-12-01') })).toMatchObject([
-    { accepted: '24', billed: '7' },
-  ]);
+it('a statement of a conversion that never happened can be withdrawn', async () => {
+  const { backend, use, purchase } = await selling({ gb: {} }, { ...TRIAL, resale: true });
+  const state = (from) =>
+    backend.run((ports) =>
+      stateConversion(ports, purchase.subscriptionId, { from, note: 'By mail' }, 'operator'),
+    );
+  await expect(state(null)).rejects.toThrow('there is none to withdraw');
+  await state(backend.clock.now());
+  await settle(backend);
+  await use(30);
+  await settle(backend, 120);
+  expect(await backend.summary()).toMatchObject([{ billed: '30' }]);
+  await state(null);
+  await settle(backend, 120);
+  expect(await backend.summary()).toMatchObject([{ billed: '0', covered: '30', credit: '0' }]);
+});
+
+it('a statement does not override the end that AWS gives', async () => {
+  const { backend, use, state } = await convertedUnheard({ included: 5 });
+  await use(30, { timestamp: '2026-12-18T11:10:00Z' });
+  await state('2026-12-18T11:00:00Z');
+  expect(charged(backend)).toBe(0);
+  await expect(state('2026-12-18T11:05:00Z')).rejects.toThrow('this trial ended at 2026-12-18T12:30:00Z');
 });
 
 it("the SDK's client gives the end of a trial, though the SDK does not know the field", async () => {
@@ -161,5 +174,5 @@ it('a statement is refused, with the cause, where it cannot be true', async () =
   const request = { from: backend.clock.now(), note: 'Later' };
   await expect(
     backend.run((ports) => stateConversion(ports, purchase.subscriptionId, request, 'operator')),
-  ).rejects.toThrow('AWS has said that this trial turned paid at');
+  ).rejects.toThrow('AWS has said that this trial ended at');
 });

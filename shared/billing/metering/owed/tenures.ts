@@ -74,19 +74,25 @@ export function onwardFrom(tenure: Tenure, link: 'successor' | 'next' = 'success
  * booking was cancelled. Undefined if two that run side by side would fit.
  */
 export function standInAt(unused: Tenure, time: number, reportedFor?: string): Tenure | undefined {
-  const { standIns, subscription } = unused;
-  if (!standIns) return undefined;
-  const customer = subscription.claim ? customerOf(unused) : reportedFor;
-  // An AWS account id tells whose usage it is only where the account is one customer.
-  const isOneCustomer = distinct(standIns.map(customerOf)).length <= 1;
-  const isTheirs = (tenure: Tenure): boolean =>
-    customer === undefined || customer === subscription.accountId
-      ? isOneCustomer
-      : customerOf(tenure) === customer;
-  const open = standIns.filter((tenure) => isTheirs(tenure) && tenure.from <= time && time < tenure.closesAt);
+  if (!unused.standIns) return undefined;
+  const begun = unused.standIns.filter(({ from }) => from <= time);
+  const open = tenuresFor(unused, begun, time, reportedFor).filter(({ closesAt }) => time < closesAt);
   const inForce = open.filter(({ until }) => time < until);
   const fitting = inForce.length > 0 ? inForce : open;
   return fitting.every(({ chain }) => chain === fitting[0]?.chain) ? fitting.at(-1) : undefined;
+}
+
+function tenuresFor(unused: Tenure, tenures: Tenure[], time: number, reportedFor?: string): Tenure[] {
+  const { claim, accountId } = unused.subscription;
+  if (claim) return tenures.filter((tenure) => customerOf(tenure) === customerOf(unused));
+  // An AWS account id tells whose usage it is only where the account is one customer.
+  if (reportedFor === undefined || reportedFor === accountId)
+    return distinct(tenures.map(customerOf)).length <= 1 ? tenures : [];
+  // Usage follows a reassignment.
+  const wasTheirs = ({ subscription: { reassignments = [] } }: Tenure): boolean =>
+    reassignments.some(({ previousCustomer, at }) => previousCustomer === reportedFor && at >= time);
+  const chains = tenures.filter(wasTheirs).map(({ chain }) => chain);
+  return tenures.filter((tenure) => customerOf(tenure) === reportedFor || chains.includes(tenure.chain));
 }
 
 /** From this time on its usage belongs to the next tenure. */

@@ -23,6 +23,7 @@ export const BADGES: Readonly<Record<Task['kind'], TaskRow['badge']>> = {
   refund_due: ['Refund due', 'danger'],
   contract_ending: ['Contract ends', 'info'],
   contract_limit: ['Contract limit', 'info'],
+  trial_overdue: ['Trial overdue', 'warning'],
 };
 
 export function rowOfTask(task: Task): TaskRow {
@@ -83,6 +84,12 @@ function buttonsOf({ kind, id, limit, product, accountId }: Task, customer: stri
           href={href('offer', { buyer: accountId ?? undefined, product: product ?? undefined })}
         >
           Make an offer<span class="unseen"> to {customer}</span>
+        </a>
+      );
+    case 'trial_overdue':
+      return (
+        <a class="button" href={href('customer', { id: customer })}>
+          Open<span class="unseen"> {customer}</span>
         </a>
       );
   }
