@@ -74,3 +74,15 @@ export function sameData(a: unknown, b: unknown): boolean {
     Object.keys(right).every((key) => right[key] === undefined || left[key] !== undefined)
   );
 }
+
+/** Reads the first value to see whether there are any, and gives them all. */
+export async function unlessEmpty<Value>(
+  values: AsyncGenerator<Value>,
+): Promise<AsyncIterable<Value> | undefined> {
+  const first = await values.next();
+  async function* all(): AsyncGenerator<Value> {
+    yield first.value;
+    yield* values;
+  }
+  return first.done ? undefined : all();
+}

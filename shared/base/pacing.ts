@@ -3,23 +3,27 @@ import type { Chance, Clock } from './ports.ts';
 /** Waits until the next call may be made. */
 export type Pacer = () => Promise<void>;
 
-/** A timer fires a little late. More than this is not made up for, since the next calls would then bunch up. */
-const MOST_MADE_UP_MS = 3;
+/** A network bunches calls up, so a second's worth is spread over a little more than a second. */
+const SECOND_WITH_MARGIN = 1020;
+/** Calls may come this much closer than the even gap, so that one which was held up does not delay all the rest. */
+const CLOSEST = 0.8;
 
-/** Spaces calls evenly and a little under the quota, since a network bunches calls up. */
+/** Keeps every second under the quota, and spaces the calls within it. */
 export function createPacer(clock: Clock, callsPerSecond: number): Pacer {
-  const gapMs = Math.ceil(1020 / callsPerSecond);
-  let nextSlot = Promise.resolve();
-  let lateMs = 0;
-  const waitOneGap = async (): Promise<void> => {
-    const waitMs = gapMs - lateMs;
-    const due = clock.now() + waitMs;
-    await clock.sleep(waitMs);
-    lateMs = Math.min(Math.max(clock.now() - due, 0), MOST_MADE_UP_MS);
+  const gapMs = SECOND_WITH_MARGIN / callsPerSecond;
+  const windowSize = Math.ceil(callsPerSecond);
+  let madeAt: number[] = [];
+  const waitForSlot = async (): Promise<void> => {
+    const [last = -Infinity, oldest = -Infinity] = [madeAt.at(-1), madeAt.at(-windowSize)];
+    const dueAt = Math.ceil(Math.max(last + gapMs * CLOSEST, oldest + gapMs * windowSize));
+    // The sandbox's clock can stand still.
+    const waitMs = dueAt - Math.max(clock.now(), last);
+    if (waitMs > 0) await clock.sleep(waitMs);
+    madeAt = [...madeAt, Math.max(clock.now(), dueAt)].slice(-windowSize);
   };
+  let slot = Promise.resolve();
   return () => {
-    const slot = nextSlot;
-    nextSlot = slot.then(waitOneGap);
+    slot = slot.then(waitForSlot);
     return slot;
   };
 }

@@ -14,8 +14,12 @@ async function callTimes(latenessOf) {
   return times;
 }
 
-it('does not fall behind when every timer is a little late', async () => {
-  expect((await callTimes(() => 2)).at(-1)).toBe((await callTimes(() => 0)).at(-1) + 2);
+it('makes up for a call that was held up', async () => {
+  expect((await callTimes((timer) => (timer === 0 ? 150 : 0))).at(-1)).toBe(10_200);
+});
+
+it('loses a late timer once a second, and not once a call', async () => {
+  expect((await callTimes(() => 2)).at(-1)).toBe(10_200 + 10 * 2);
 });
 
 it('keeps under the quota after a long stall', async () => {

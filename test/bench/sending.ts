@@ -12,7 +12,7 @@ import { seal } from '../../shared/billing/metering/seal/seal.ts';
 import { createBatchMeterUsage } from '../../shared/billing/metering/send/batch-meter-usage.ts';
 import { send } from '../../shared/billing/metering/send/send.ts';
 import { onDynalite } from './engine.ts';
-import { atLeast, atMost, median, noTarget, row, secondsOf, under } from './rows.ts';
+import { atLeast, atMost, row, secondsOf, under } from './rows.ts';
 import { assertBilled, dueFor, inRealTime, wholeRun } from './seller.ts';
 
 const METERING_MS = 100;
@@ -41,7 +41,7 @@ async function serveMetering(marketplace, calls) {
     const { method, url, headers } = request;
     const operation = marketplace.recognise({ method, url, headers, body: await buffer(request) });
     const reply = await withLatency(METERING_MS, () => operation.run());
-    calls.push({ body: reply.body, at: performance.now() });
+    calls.push(reply);
     response.writeHead(reply.status, reply.headers).end(reply.body);
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
@@ -63,11 +63,9 @@ export async function sendRate() {
   }).finally(() => server.close());
   assertBilled(backend, records);
   const throttled = calls.filter(({ body }) => body.includes('ThrottlingException')).length;
-  const gaps = calls.slice(1).map(({ at }, index) => at - calls[index].at);
   return [
     row('Calls for 3,010 records', 'calls', calls.length, Math.ceil(records / 25), atMost(1.02)),
     row('Send rate', 'records/s', records / seconds, 250, atLeast(0.95)),
-    row('Median gap between calls, against the quota', 'ms', median(gaps), 100, noTarget),
     row('Throttled, of all calls', 'calls', throttled, calls.length, under(0.02)),
   ];
 }

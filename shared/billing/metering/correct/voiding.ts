@@ -10,7 +10,7 @@ import { type Subscription, takesUsage } from '../../subscriptions/subscription.
 import type { EventTest, ShardRef, StoredEvent } from '../events/event.ts';
 import { readShard } from '../events/reading.ts';
 import { voidItemsOf } from '../events/voids.ts';
-import { dueOf } from '../ledger/calendar.ts';
+import { dueOf } from '../ledger/deadlines.ts';
 import { markerFor } from '../ledger/markers.ts';
 import { streamNameOf } from '../ledger/state.ts';
 import { periodOf, type Rules } from '../owed/usage.ts';

@@ -9,7 +9,7 @@ import { readSubscriptionsByCustomer } from '../../subscriptions/store.ts';
 import { type Block, blocksOf } from '../events/blocks.ts';
 import { digestOf, type FiledEvent, SHARDS } from '../events/event.ts';
 import { shardOf } from '../events/receipts.ts';
-import { dueOf } from '../ledger/calendar.ts';
+import { dueOf } from '../ledger/deadlines.ts';
 import { type MarkedHour, markUnlessMarked } from '../ledger/markers.ts';
 import { hourKeyOf, rulesOf } from '../owed/usage.ts';
 import { type Admission, admit, type IngestRequest, type Verdict } from './admission.ts';

@@ -1,38 +1,13 @@
-import { DAY, HOUR, hourOf, MINUTE, SECOND } from '../../../base/time.ts';
+import { HOUR, hourOf, MINUTE, SECOND } from '../../../base/time.ts';
 import type { BillingConfig } from '../../settings.ts';
-import { lifeAt, type Subscription } from '../../subscriptions/subscription.ts';
 import type { History } from '../owed/history.ts';
 import { isPriced } from '../owed/stretches.ts';
 import { lastHourOf, type Tenure } from '../owed/tenures.ts';
+import { finalSealOf, windowEndOf } from './deadlines.ts';
 import type { Due } from './markers.ts';
 
-const MONTH_END_GRACE = 6 * HOUR;
 /** A record needs the next send, and one retry, before AWS's window shuts. */
 const TIME_TO_SEND = 10 * MINUTE;
-
-/** AWS takes a record for 24 hours, and last month's only until 06:00 UTC on the 1st. */
-export function windowEndOf(timestamp: number): number {
-  const date = new Date(timestamp);
-  return Math.min(timestamp + DAY, Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + 1) + MONTH_END_GRACE);
-}
-
-/** When an hour of this subscription is to be sealed. */
-export function dueOf(config: BillingConfig, subscription: Subscription, hour: number, now: number): Due {
-  const { until = Infinity, closesAt = Infinity } = lifeAt(subscription, now) ?? {};
-  const closes = hour + HOUR + config.graceMinutes * MINUTE;
-  return {
-    at: Math.min(closes, finalSealOf(config, { until, closesAt })),
-    urgent: until < Infinity && now < closesAt,
-  };
-}
-
-/** When the wait for the last hour's stragglers ends. */
-export function finalSealOf(
-  config: BillingConfig,
-  { until, closesAt }: Pick<Tenure, 'until' | 'closesAt'>,
-): number {
-  return Math.min(until + config.lastHourWaitMinutes * MINUTE, closesAt);
-}
 
 /** An hour for which AWS would take a record now. */
 export interface Slot {

@@ -6,8 +6,8 @@ import { REVIEW } from '../../subscriptions/account.ts';
 import { readWithSiblings, SUBSCRIPTION_ID } from '../../subscriptions/store.ts';
 import type { Subscription } from '../../subscriptions/subscription.ts';
 import { continueVoiding } from '../correct/void-range.ts';
-import { dueOf, finalSealOf } from '../ledger/calendar.ts';
 import { type CurrentLedger, readCurrent } from '../ledger/current.ts';
+import { dueOf, finalSealOf } from '../ledger/deadlines.ts';
 import { Overtaken } from '../ledger/ledger.ts';
 import type { Line } from '../ledger/line.ts';
 import {

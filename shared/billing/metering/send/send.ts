@@ -1,12 +1,12 @@
 import pMap from 'p-map';
-import { collect, inChunks } from '../../../base/collections.ts';
+import { inChunks, unlessEmpty } from '../../../base/collections.ts';
 import { createPacer } from '../../../base/pacing.ts';
 import type { TimeLeft } from '../../../base/ports.ts';
 import { withLease } from '../../../base/store/lease.ts';
 import { getInOrder, readLanes } from '../../../base/store/reading.ts';
 import type { Item, Key } from '../../../base/store/table.ts';
 import { HOUR, SECOND } from '../../../base/time.ts';
-import { windowEndOf } from '../ledger/calendar.ts';
+import { windowEndOf } from '../ledger/deadlines.ts';
 import { markerKey, subscriptionIdOf } from '../ledger/markers.ts';
 import { readPausedRecords } from '../ledger/pauses.ts';
 import type { LedgerRecord } from '../ledger/record.ts';
@@ -42,11 +42,12 @@ type Unsent = Sendable & Packable;
 /** Sends what is sealed, nearest deadline first. What it does not get to stays pending for the next run. */
 export async function send(ports: SendPorts, timeLeft: TimeLeft): Promise<void> {
   const { table, metrics, log } = ports;
-  const [waiting] = await collect(readLanes(table, statusLanes('pending'), { pageSize: 1 }), 1);
+  const pending = await unlessEmpty(readLanes(table, statusLanes('pending'), { pageSize: RECORDS_A_READ }));
   const heartbeat = new Heartbeat(ports);
   const run: Run = { ...ports, batchMeterUsage: heartbeat.overhear(ports.batchMeterUsage), overdue: [] };
   try {
-    const result = waiting && (await withLease(ports, 'send', timeLeft(), () => sendPending(run, timeLeft)));
+    const result =
+      pending && (await withLease(ports, 'send', timeLeft(), () => sendPending(run, pending, timeLeft)));
     if (result === 'held') log.info('Another run is sending.');
   } finally {
     await heartbeat.saveAnswer();
@@ -57,13 +58,13 @@ export async function send(ports: SendPorts, timeLeft: TimeLeft): Promise<void> 
   metrics.count('SendRuns');
 }
 
-async function sendPending(ports: Run, timeLeft: TimeLeft): Promise<void> {
+async function sendPending(ports: Run, pending: AsyncIterable<Key>, timeLeft: TimeLeft): Promise<void> {
   const caller = new MeteringCaller(ports, timeLeft);
   const underWay = new Set<Promise<unknown>>();
   const failures: unknown[] = [];
   const stagger = createPacer(ports.clock, CALLS_BEGUN_A_SECOND);
   try {
-    for await (const call of packCalls(unsentRecords(ports, caller, timeLeft))) {
+    for await (const call of packCalls(unsentRecords(ports, pending, caller, timeLeft))) {
       const productCode = call[0]?.item.data.productCode ?? '';
       if (!caller.serves(productCode)) continue;
       await stagger();
@@ -87,11 +88,11 @@ async function sendPending(ports: Run, timeLeft: TimeLeft): Promise<void> {
 /** Reads the lane as far as the sending gets. Records that AWS has refused before go last. */
 async function* unsentRecords(
   ports: Run,
+  pending: AsyncIterable<Key>,
   caller: MeteringCaller,
   timeLeft: TimeLeft,
 ): AsyncGenerator<Unsent> {
   const suspects: Item<LedgerRecord>[] = [];
-  const pending = readLanes(ports.table, statusLanes('pending'), { pageSize: RECORDS_A_READ });
   for await (const keys of inChunks(pending, RECORDS_A_READ)) {
     for (const item of await readDue(ports, keys)) {
       if (item.data.retryAt === undefined) yield* await prepared(ports, caller, item);
