@@ -7,7 +7,16 @@ import { keyAttributes } from '../../shared/base/store/dynamo-items.ts';
 import { DynamoTable } from '../../shared/base/store/dynamo-table.ts';
 import { pack, unpack } from '../../shared/base/store/journal.ts';
 import { withLease } from '../../shared/base/store/lease.ts';
-import { lanePart, laneParts, readItems, readLanes, timedPlace } from '../../shared/base/store/reading.ts';
+import {
+  annexOf,
+  isEmptyWithAnnexes,
+  lanePart,
+  laneParts,
+  positionIn,
+  readItems,
+  readLanes,
+  timedPlace,
+} from '../../shared/base/store/reading.ts';
 import { systemChance as chance, systemClock as clock } from '../../shared/base/system.ts';
 import { startDynalite } from '../support/dynalite.ts';
 import { MemoryDynamo } from '../support/memory-dynamo.ts';
@@ -52,6 +61,22 @@ describe.each([
     expect(await read({ range: ['k1003', 'k1006'] })).toEqual([3, 4, 5, 6]);
     expect(await read({ range: ['k1003', 'k1006'], descending: true, after: 'k1006' })).toEqual([5, 4, 3]);
     expect(await read({ after: 'k1127~' })).toEqual([128, 129]);
+  });
+
+  it('keeps an annex apart from its lane, and tells in one call that both are empty', async () => {
+    const annex = annexOf('host', 'annex');
+    const placesIn = async (lane, reading = {}) =>
+      (await collect(readLanes(table, [lane], { pageSize: 2, ...reading }))).map(({ place }) => place);
+    const put = (lane, time) =>
+      table.put({ pk: lane, sk: `${time}`, data: {}, position: positionIn(lane, timedPlace(time, 'x')) });
+    const places = [1, 2, 3, 4].map((time) => timedPlace(time, 'x'));
+    expect(await isEmptyWithAnnexes(table, 'host')).toBe(true);
+    for (const time of [1, 2, 3, 4]) await put(annex, time);
+    expect([await isEmptyWithAnnexes(table, 'host'), await placesIn('host')]).toEqual([false, []]);
+    await put('host', 5);
+    await put(annexOf('host', 'other'), 2);
+    expect(await placesIn(annex)).toEqual(places);
+    expect(await placesIn(annex, { after: places[0], dueBy: 3 })).toEqual(places.slice(1, 3));
   });
 
   it('merges the parts of a lane, up to a time and from a place', async () => {

@@ -1,6 +1,14 @@
 import { digest } from '../digest.ts';
 import { sortableTime } from '../time.ts';
-import { type Item, type ItemQuery, type Key, LAST, type LaneEntry, type Table } from './table.ts';
+import {
+  type Item,
+  type ItemQuery,
+  type Key,
+  LAST,
+  type LaneEntry,
+  type Position,
+  type Table,
+} from './table.ts';
 
 /** A lane takes 1,000 writes a second. Readers read every part, so this may grow but never shrink. */
 const LANE_PARTS = 4;
@@ -13,6 +21,29 @@ export function lanePart(lane: string, id: string): string {
 
 export function laneParts(lane: string): string[] {
   return Array.from({ length: LANE_PARTS }, (_, part) => `${lane}#${part}`);
+}
+
+/**
+ * A lane of its own that lies behind the end of another, so that one call can tell that both are empty.
+ * Write to it with `positionIn`.
+ */
+export function annexOf(lane: string, name: string): string {
+  return `${lane}${LAST}${name}#`;
+}
+
+export function positionIn(lane: string, place: string): Position {
+  const { host, prefix } = partsOf(lane);
+  return { lane: host, place: prefix + place };
+}
+
+function partsOf(lane: string): { host: string; prefix: string } {
+  const [host = lane] = lane.split(LAST);
+  return { host, prefix: lane.slice(host.length) };
+}
+
+export async function isEmptyWithAnnexes(table: Table, lane: string): Promise<boolean> {
+  const { values } = await table.queryLane({ lane, range: [FIRST, LAST + LAST], limit: 1 });
+  return values.length === 0;
 }
 
 /** A place in a lane that is ordered by time. */
@@ -60,11 +91,15 @@ export async function* readLanes(
 
 async function* readLane(table: Table, lane: string, reading: LaneReading): AsyncGenerator<LaneEntry> {
   const { dueBy, pageSize = 500 } = reading;
-  const range = [reading.after ?? FIRST, dueBy === undefined ? LAST : timedPlace(dueBy, LAST)] as const;
+  const { host, prefix } = partsOf(lane);
+  const [first, last] = [reading.after ?? FIRST, dueBy === undefined ? LAST : timedPlace(dueBy, LAST)];
+  const range = [prefix + first, prefix + last] as const;
   let after: LaneEntry | undefined;
   do {
-    const { values, more } = await table.queryLane({ lane, range, after, limit: pageSize });
-    yield* values.filter(({ place }) => place !== reading.after);
+    const { values, more } = await table.queryLane({ lane: host, range, after, limit: pageSize });
+    yield* values
+      .map((entry) => ({ ...entry, place: entry.place.slice(prefix.length) }))
+      .filter(({ place }) => place !== reading.after);
     after = more ? values.at(-1) : undefined;
   } while (after);
 }

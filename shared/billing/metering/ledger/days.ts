@@ -24,9 +24,11 @@ export class Days {
   private readonly partition: string;
   private readonly stored = new Map<number, { revision: string | undefined; text: string }>();
   /** Every day from this one on has been read, and so has the last one before it. */
-  private completeFrom = Infinity;
+  private completeFrom: number;
 
-  constructor(ports: StorePorts, partition: string) {
+  /** `isNew` if the ledger has never been saved, so that there is no day to read. */
+  constructor(ports: StorePorts, partition: string, isNew: boolean) {
+    this.completeFrom = isNew ? 0 : Infinity;
     this.ports = ports;
     this.partition = partition;
   }

@@ -9,7 +9,7 @@ import {
   type Packed,
   type Write,
 } from '../../../base/store/journal.ts';
-import { timedPlace } from '../../../base/store/reading.ts';
+import { annexOf, positionIn, timedPlace } from '../../../base/store/reading.ts';
 import type { Item, Key } from '../../../base/store/table.ts';
 import { dayOf } from '../../../base/time.ts';
 import type { BillingPorts } from '../../ports.ts';
@@ -23,11 +23,11 @@ import { Calendar } from './calendar.ts';
 import { Days } from './days.ts';
 import { isOpen } from './line.ts';
 import type { LedgerRecord } from './record.ts';
-import { contentOf, RESERVED, recordKey, reserve } from './records.ts';
+import { contentOf, FOLLOW_UP_LANE, RESERVED, recordKey, reserve } from './records.ts';
 import { alarmTimeOf, emptyState, type LedgerState } from './state.ts';
 
 /** Ledgers that have a hold, by when it needs a person. */
-export const HOLD_LANE = 'holds';
+export const HOLD_LANE: string = annexOf(FOLLOW_UP_LANE, 'holds');
 
 export type Owner = Pick<Subscription, 'accountId' | 'productCode'>;
 
@@ -69,7 +69,7 @@ export class Ledger {
     this.revision = journal?.revision;
     this.state = journal?.state ?? emptyState(owner.accountId, owner.productCode);
     this.product = productByCode(ports.config, owner.productCode);
-    this.days = new Days(ports, journalKey(owner).pk.replace('journal#', 'days#'));
+    this.days = new Days(ports, journalKey(owner).pk.replace('journal#', 'days#'), !journal);
     this.history = new History(held, now, (dimension) => this.format1Rules(dimension));
     this.calendar = new Calendar(ports.config, this.history, now);
   }
@@ -121,7 +121,7 @@ export class Ledger {
     const key = journalKey(state);
     const position =
       state.holds.length > 0
-        ? { lane: HOLD_LANE, place: timedPlace(Math.min(...state.holds.map(alarmTimeOf)), key.pk) }
+        ? positionIn(HOLD_LANE, timedPlace(Math.min(...state.holds.map(alarmTimeOf)), key.pk))
         : undefined;
     this.revision = await commit(this.ports, key, this.revision, { state, writes, position });
     if (this.revision === undefined) throw new Overtaken('Another run has changed the ledger.');

@@ -2,13 +2,13 @@ import type { RecordStatus } from '../../../api/record-states.ts';
 import type { Allocation } from '../../../base/allocations.ts';
 import { readAttachment } from '../../../base/store/attachment.ts';
 import { type Content, change, type StorePorts } from '../../../base/store/change.ts';
-import { lanePart, laneParts, timedPlace } from '../../../base/store/reading.ts';
+import { annexOf, lanePart, laneParts, positionIn, timedPlace } from '../../../base/store/reading.ts';
 import type { Item, Key, Table } from '../../../base/store/table.ts';
 import { type Frozen, isUnsettled, type LedgerRecord, type RecordRef, recordId } from './record.ts';
 
 export const FOLLOW_UP_LANE = 'records#follow-up';
 /** Refused and unbillable records that nobody has resolved. The alarm stays on while it holds any. */
-export const UNSETTLED_LANE = 'records#unsettled';
+export const UNSETTLED_LANE: string = annexOf(FOLLOW_UP_LANE, 'unsettled');
 
 export function ledgerPartition(subscriptionId: string): string {
   return `ledger#${subscriptionId}`;
@@ -33,7 +33,7 @@ export function contentOf(record: LedgerRecord): Content<LedgerRecord> {
       ? UNSETTLED_LANE
       : lanePart(`records#${record.status}`, id);
   const time = record.status === 'pending' ? (record.sendBy ?? record.sealedAt) : record.sealedAt;
-  return { data: record, position: { lane, place: timedPlace(time, id) } };
+  return { data: record, position: positionIn(lane, timedPlace(time, id)) };
 }
 
 /** Keeps a format 1 seal that is still running from appending a record. The next real record takes its place. */

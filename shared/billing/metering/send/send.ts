@@ -3,14 +3,14 @@ import { inChunks, unlessEmpty } from '../../../base/collections.ts';
 import { createPacer } from '../../../base/pacing.ts';
 import type { TimeLeft } from '../../../base/ports.ts';
 import { withLease } from '../../../base/store/lease.ts';
-import { getInOrder, readLanes } from '../../../base/store/reading.ts';
+import { getInOrder, isEmptyWithAnnexes, readLanes } from '../../../base/store/reading.ts';
 import type { Item, Key } from '../../../base/store/table.ts';
 import { HOUR, SECOND } from '../../../base/time.ts';
 import { windowEndOf } from '../ledger/deadlines.ts';
 import { markerKey, subscriptionIdOf } from '../ledger/markers.ts';
 import { readPausedRecords } from '../ledger/pauses.ts';
 import type { LedgerRecord } from '../ledger/record.ts';
-import { changeRecord, readAllocations, statusLanes } from '../ledger/records.ts';
+import { changeRecord, FOLLOW_UP_LANE, readAllocations, statusLanes } from '../ledger/records.ts';
 import { makeAttempt, type Sendable, storeOutcomes } from './attempt.ts';
 import { MeteringCaller, type MeteringPorts } from './caller.ts';
 import { type FollowUpPorts, followUp } from './follow-up.ts';
@@ -51,8 +51,10 @@ export async function send(ports: SendPorts, timeLeft: TimeLeft): Promise<void> 
     if (result === 'held') log.info('Another run is sending.');
   } finally {
     await heartbeat.saveAnswer();
-    await followUp(ports, timeLeft);
-    await watchForWaiting(ports, run.overdue, timeLeft);
+    if (run.overdue.length > 0 || !(await isEmptyWithAnnexes(table, FOLLOW_UP_LANE))) {
+      await followUp(ports, timeLeft);
+      await watchForWaiting(ports, run.overdue, timeLeft);
+    }
   }
   await heartbeat.saveRun();
   metrics.count('SendRuns');
