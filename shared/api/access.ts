@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { exactObject } from '../base/input/schema.ts';
-import { customerName, decimalOutput, described, label, timeOutput } from './fields.ts';
+import { customerName, described, label } from './fields.ts';
+import { decimalOutput, timeOutput } from './outputs.ts';
 
 /** Of a customer's subscriptions, the one whose reason stands first here decides. */
 export const ACCESS_REASONS = [

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { exactObject, expected, oneOf, patterned } from '../base/input/schema.ts';
-import { described, listQuery } from './fields.ts';
+import { described } from './fields.ts';
+import { listQuery } from './lists.ts';
 
 const text = z.optional(z.string());
 const tags = z.record(z.string(), z.string());

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { exactObject, expected, patterned, quoted } from '../base/input/schema.ts';
+import { expected, quoted } from '../base/input/schema.ts';
 import { type Decimal, parseQuantity, type QuantityFault, toDecimal } from '../base/quantity.ts';
 import { parseTime } from '../base/time.ts';
 
@@ -53,43 +53,4 @@ export function label(maxLength: number): z.ZodMiniString<string> {
 export const customerInput = label(256);
 export const customerName = described('A claimed id or an AWS account id.', customerInput);
 export const flagInput = /* @__PURE__ */ z.boolean(expected('true or false'));
-
-export const timeOutput = z.string().check(z.meta({ format: 'date-time' }));
-export const decimalOutput = z.string().check(z.meta({ pattern: '^\\d+(\\.\\d{1,6})?$' }));
-
-/** The query of a list: its own filters, and the paging that all lists share. */
-export function listQuery<Shape extends z.core.$ZodLooseShape>(
-  filters: Shape,
-): z.ZodMiniObject<Shape & typeof paging, z.core.$strict> {
-  return exactObject({ ...filters, ...paging });
-}
-
-const paging = {
-  cursor: z.optional(
-    described('From the page before.', patterned(/^[\w-]{1,2000}$/, 'the cursor of the page before')),
-  ),
-  limit: z._default(
-    z.pipe(
-      described(
-        'The most items on a page; 100 unless given.',
-        patterned(/^([1-9]\d{0,2}|1000)$/, 'from 1 to 1000'),
-      ),
-      z.transform(Number),
-    ),
-    100,
-  ),
-};
-
-export interface Paging {
-  readonly cursor?: string;
-  readonly limit: number;
-}
-
-export interface List<Item> {
-  readonly items: Item[];
-  /** Absent on the last page. A page before that can be short, or empty. */
-  readonly cursor?: string;
-}
-
 export const noteInput = described('Why. It is kept with your IAM identity.', label(1000));
-export const signatureOutput = z.object({ by: z.string(), note: z.string(), at: timeOutput });

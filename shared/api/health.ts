@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { exactObject, oneOf } from '../base/input/schema.ts';
-import { decimalOutput, described, flagInput, timeInput, timeOutput } from './fields.ts';
+import { described, flagInput, timeInput } from './fields.ts';
+import { decimalOutput, timeOutput } from './outputs.ts';
 import { QUEUE_NAMES } from './queue-names.ts';
 
 const queueName = z.enum(QUEUE_NAMES);

@@ -1,5 +1,7 @@
 import * as z from 'zod/mini';
-import { customerName, described, listQuery, signatureOutput, timeOutput } from './fields.ts';
+import { customerName, described } from './fields.ts';
+import { listQuery } from './lists.ts';
+import { signatureOutput, timeOutput } from './outputs.ts';
 
 export const historyQuery = listQuery({
   customer: customerName,

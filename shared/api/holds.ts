@@ -1,16 +1,9 @@
 import * as z from 'zod/mini';
 import { exactObject, patterned } from '../base/input/schema.ts';
-import {
-  customerInput,
-  customerName,
-  decimalOutput,
-  described,
-  listQuery,
-  noteInput,
-  signatureOutput,
-  timeOutput,
-} from './fields.ts';
+import { customerInput, customerName, described, noteInput } from './fields.ts';
+import { listQuery } from './lists.ts';
 import { worth } from './money.ts';
+import { decimalOutput, signatureOutput, timeOutput } from './outputs.ts';
 import { HOLD_CAUSES } from './record-states.ts';
 
 const text = z.nullable(z.string());

@@ -1,5 +1,7 @@
 import * as z from 'zod/mini';
-import { customerName, decimalOutput, described, listQuery, timeInput } from './fields.ts';
+import { customerName, described, timeInput } from './fields.ts';
+import { listQuery } from './lists.ts';
+import { decimalOutput } from './outputs.ts';
 
 export const moneyOutput = z.string().check(z.meta({ pattern: '^-?\\d+(\\.\\d+)?$' }));
 const estimated = described(

@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
-import { decimalOutput, described, timeOutput } from './fields.ts';
+import { described } from './fields.ts';
 import { moneyOutput, worth } from './money.ts';
+import { decimalOutput, timeOutput } from './outputs.ts';
 import { SUBSCRIPTION_STATUSES } from './subscription-states.ts';
 
 export const TASK_KINDS = [

@@ -1,6 +1,6 @@
 import { digest } from '../base/digest.ts';
 import { Refusal } from '../base/refusal.ts';
-import type { List, Paging } from './fields.ts';
+import type { List, Paging } from './lists.ts';
 
 /** A page that has looked at this many candidates ends, however few of them passed its filters. */
 const MAX_CANDIDATES = 2000;

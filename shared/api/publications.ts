@@ -1,6 +1,8 @@
 import * as z from 'zod/mini';
 import { exactObject, expected, oneOf, patterned } from '../base/input/schema.ts';
-import { described, label, listQuery, timeOutput } from './fields.ts';
+import { described, label } from './fields.ts';
+import { listQuery } from './lists.ts';
+import { timeOutput } from './outputs.ts';
 import { GUARDS, PUBLICATION_STATUSES } from './publication-states.ts';
 
 const document = described(

@@ -1,17 +1,9 @@
 import * as z from 'zod/mini';
 import { exactObject, oneOf } from '../base/input/schema.ts';
-import {
-  customerName,
-  decimalOutput,
-  described,
-  label,
-  listQuery,
-  noteInput,
-  signatureOutput,
-  timeInput,
-  timeOutput,
-} from './fields.ts';
+import { customerName, described, label, noteInput, timeInput } from './fields.ts';
+import { listQuery } from './lists.ts';
 import { moneyOutput, worth } from './money.ts';
+import { decimalOutput, signatureOutput, timeOutput } from './outputs.ts';
 import { REASONS, RECORD_STATUSES, RESOLUTIONS } from './record-states.ts';
 
 const reason = z.enum(Object.keys(REASONS) as (keyof typeof REASONS)[]);

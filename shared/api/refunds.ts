@@ -1,16 +1,9 @@
 import * as z from 'zod/mini';
 import { exactObject, oneOf, patterned } from '../base/input/schema.ts';
-import {
-  described,
-  flagInput,
-  label,
-  listQuery,
-  noteInput,
-  quantityInput,
-  signatureOutput,
-  timeOutput,
-} from './fields.ts';
+import { described, flagInput, label, noteInput, quantityInput } from './fields.ts';
+import { listQuery } from './lists.ts';
 import { moneyOutput, worth } from './money.ts';
+import { signatureOutput, timeOutput } from './outputs.ts';
 import { REFUND_REASONS } from './refund-reasons.ts';
 
 const REFUND_STATUSES = ['queued', 'submitted', 'completed', 'failed', 'unconfirmed'] as const;

@@ -3,17 +3,15 @@ import { exactObject, expected, oneOf, patterned } from '../base/input/schema.ts
 import {
   customerInput,
   customerName,
-  decimalOutput,
   described,
   label,
-  listQuery,
   noteInput,
   quantityInput,
-  signatureOutput,
   timeInput,
-  timeOutput,
 } from './fields.ts';
+import { listQuery } from './lists.ts';
 import { moneyOutput } from './money.ts';
+import { decimalOutput, signatureOutput, timeOutput } from './outputs.ts';
 import { SUBSCRIPTION_STATUSES } from './subscription-states.ts';
 
 const text = z.nullable(z.string());

@@ -1,16 +1,8 @@
 import * as z from 'zod/mini';
 import { exactObject, expected } from '../base/input/schema.ts';
-import {
-  customerName,
-  decimalOutput,
-  described,
-  flagInput,
-  label,
-  noteInput,
-  timeInput,
-  timeOutput,
-} from './fields.ts';
+import { customerName, described, flagInput, label, noteInput, timeInput } from './fields.ts';
 import { worth } from './money.ts';
+import { decimalOutput, timeOutput } from './outputs.ts';
 import { RECORD_STATUSES } from './record-states.ts';
 import { eventView } from './records.ts';
 import { MAX_EVENTS } from './usage.ts';

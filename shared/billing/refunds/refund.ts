@@ -1,4 +1,4 @@
-import type { List } from '../../api/fields.ts';
+import type { List } from '../../api/lists.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../api/paging.ts';
 import type { RefundQuery, RefundView } from '../../api/refunds.ts';
 import { collect, inChunks } from '../../base/collections.ts';

@@ -1,5 +1,5 @@
-import type { List } from '../../api/fields.ts';
 import type { HistoryEntryView, HistoryQuery } from '../../api/history.ts';
+import type { List } from '../../api/lists.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../api/paging.ts';
 import { amountOf, decimalOf, total } from '../../base/amount.ts';
 import { compare, distinct } from '../../base/collections.ts';

@@ -1,9 +1,9 @@
 import type { AccessView } from '../../api/access.ts';
 import type { EntitySummaryView, OfferView } from '../../api/catalog.ts';
-import type { List } from '../../api/fields.ts';
 import type { HealthView } from '../../api/health.ts';
 import type { HistoryEntryView } from '../../api/history.ts';
 import type { HoldView } from '../../api/holds.ts';
+import type { List } from '../../api/lists.ts';
 import type { RevenueView } from '../../api/money.ts';
 import type { OverviewView } from '../../api/overview.ts';
 import type { PlanView, PublicationView } from '../../api/publications.ts';

@@ -1,6 +1,6 @@
-import type { List } from '../../api/fields.ts';
 import type { HealthView } from '../../api/health.ts';
 import type { HoldView } from '../../api/holds.ts';
+import type { List } from '../../api/lists.ts';
 import type { RevenueView } from '../../api/money.ts';
 import type { EventView, RecordView, SummaryView } from '../../api/records.ts';
 import type { SubscriptionView } from '../../api/subscriptions.ts';

@@ -1,5 +1,5 @@
-import type { List } from '../../api/fields.ts';
 import type { HealthView } from '../../api/health.ts';
+import type { List } from '../../api/lists.ts';
 import type { OverviewView, RevenueDay } from '../../api/overview.ts';
 import type { PublicationView } from '../../api/publications.ts';
 import type { RefundView } from '../../api/refunds.ts';

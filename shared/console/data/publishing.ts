@@ -1,5 +1,5 @@
 import type { EntitySummaryView, OfferView } from '../../api/catalog.ts';
-import type { List } from '../../api/fields.ts';
+import type { List } from '../../api/lists.ts';
 import type { PublicationView } from '../../api/publications.ts';
 import { type Api, ask, type PagedQuery, paged } from './api.ts';
 

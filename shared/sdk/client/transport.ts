@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { List } from '../../api/fields.ts';
+import type { List } from '../../api/lists.ts';
 import { ROUTES } from '../../api/routes.ts';
 import { quoted } from '../../base/input/schema.ts';
 import { isLoopback } from '../../base/loopback.ts';

@@ -1,5 +1,5 @@
-import type { List } from '../../../api/fields.ts';
 import type { HoldQuery, HoldView, Releasing } from '../../../api/holds.ts';
+import type { List } from '../../../api/lists.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
 import type { HoldCause } from '../../../api/record-states.ts';
 import { isPauseId } from '../../../api/views.ts';

@@ -1,4 +1,4 @@
-import type { List, Paging } from '../../../api/fields.ts';
+import type { List, Paging } from '../../../api/lists.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
 import type { EventView } from '../../../api/records.ts';
 import { compare } from '../../../base/collections.ts';

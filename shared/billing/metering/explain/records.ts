@@ -1,4 +1,4 @@
-import type { List } from '../../../api/fields.ts';
+import type { List } from '../../../api/lists.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
 import { RECORD_STATUSES } from '../../../api/record-states.ts';
 import type { RecordQuery, RecordView } from '../../../api/records.ts';

@@ -1,5 +1,5 @@
 import { pMapIterable } from 'p-map';
-import type { List } from '../../../api/fields.ts';
+import type { List } from '../../../api/lists.ts';
 import type { RevenueQuery, RevenueView } from '../../../api/money.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
 import { decimalOf, total } from '../../../base/amount.ts';

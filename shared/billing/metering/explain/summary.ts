@@ -1,5 +1,5 @@
 import pMap, { pMapIterable } from 'p-map';
-import type { List } from '../../../api/fields.ts';
+import type { List } from '../../../api/lists.ts';
 import type { Money } from '../../../api/money.ts';
 import { bookmarkOf, type Candidate, pageOf } from '../../../api/paging.ts';
 import { REASONS } from '../../../api/record-states.ts';

@@ -2,7 +2,7 @@
 import { useInfiniteQuery, useQuery } from '@tanstack/preact-query';
 import { CircleAlert, Info, Lock } from 'lucide-preact';
 import type { ComponentChildren, VNode } from 'preact';
-import type { List } from '../../../api/fields.ts';
+import type { List } from '../../../api/lists.ts';
 import { isMissingRoute, type PagedQuery, type Query } from '../../data/api.ts';
 import { MissingPermission } from '../shell/host.ts';
 

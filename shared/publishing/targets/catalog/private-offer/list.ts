@@ -1,5 +1,5 @@
 import type { OfferQuery, OfferView } from '../../../../api/catalog.ts';
-import type { List } from '../../../../api/fields.ts';
+import type { List } from '../../../../api/lists.ts';
 import { distinct } from '../../../../base/collections.ts';
 import { quoted } from '../../../../base/input/schema.ts';
 import { sum } from '../../../../base/quantity.ts';

@@ -8,7 +8,7 @@ import type {
   Tagging,
   TagsView,
 } from '../../../../api/catalog.ts';
-import type { List, Paging } from '../../../../api/fields.ts';
+import type { List, Paging } from '../../../../api/lists.ts';
 import { quoted } from '../../../../base/input/schema.ts';
 import type { Page } from '../../../../base/pages.ts';
 import { Refusal } from '../../../../base/refusal.ts';
