@@ -8,7 +8,7 @@ import { bundle, scratch } from './bundling.ts';
 import { atMost, median, row } from './rows.ts';
 import { times } from './seller.ts';
 
-const ROUNDS = 21;
+const ROUNDS = 41;
 const CLIENTS = {
   register: {
     dynamodb: 'DynamoDBClient',
@@ -46,6 +46,8 @@ export function importTime() {
     ];
     const rounds = times(ROUNDS, () => files.map(importMs));
     const [ours, alone] = files.map((_, index) => median(rounds.map((round) => round[index])));
-    return row(`Import of ${name}`, 'ms', ours, alone, atMost(1.3));
+    // The load changes from one round to the next.
+    const ratio = median(rounds.map(([own, bare]) => own / bare));
+    return row(`Import of ${name}`, 'ms', ours, alone, atMost(1.3), ratio);
   });
 }
