@@ -1,3 +1,4 @@
+import { lockoutStartOf } from './agreement-news.ts';
 import type { Context } from './context.ts';
 import { Notices } from './notices.ts';
 import type { Notice, Outbox } from './outbox.ts';
@@ -32,6 +33,15 @@ export class Announcer {
   amended(agreement: Agreement, time: number): void {
     this.tell(agreement, time, (say): Notice[] => [say.agreed('AMEND')]);
     if (hasStarted(agreement, time)) this.started(agreement, time, false);
+  }
+
+  /** Of a coming automatic renewal. Only the proposer hears of it. */
+  reminded(agreement: Agreement, time: number): void {
+    if (agreement.resale) return;
+    this.tell(agreement, time, (say): Notice[] => [
+      say.ending(),
+      ...(time === lockoutStartOf(agreement) ? [say.renewalUpcoming()] : []),
+    ]);
   }
 
   ended(agreement: Agreement, time: number): void {

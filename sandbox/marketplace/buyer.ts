@@ -1,3 +1,4 @@
+import type { AgreementNews } from './agreement-news.ts';
 import type { Context } from './context.ts';
 import type { Lifecycle } from './lifecycle.ts';
 import type { Amendment, Change, Order, Succession } from './orders.ts';
@@ -24,6 +25,8 @@ export interface BuyerActions {
   /** Ends a trial early. */
   convert(agreementId: string, change?: Change): Purchase;
   advisory(agreementId: string, change?: { resolved?: boolean | undefined }): Purchase;
+  /** Sends an event about the agreement, and changes nothing. */
+  announceOn(agreementId: string, news: { type: AgreementNews }): Purchase;
 }
 
 export function buyerActions(context: Context, lifecycle: Lifecycle, tokens: Tokens): BuyerActions {
@@ -49,5 +52,6 @@ export function buyerActions(context: Context, lifecycle: Lifecycle, tokens: Tok
     amend: (id, change): Purchase => show(current().amend(id, change)),
     convert: (id, change = {}): Purchase => show(current().convert(id, change)),
     advisory: (id, { resolved = false } = {}): Purchase => show(current().advisory(id, resolved)),
+    announceOn: (id, { type }): Purchase => show(current().announce(id, type)),
   };
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import type { Control } from '../service.ts';
+import { AGREEMENT_NEWS } from './agreement-news.ts';
 import type { BuyerActions } from './buyer.ts';
 import { parseControlBody } from './control-input.ts';
 import type { Listing } from './listings.ts';
@@ -66,6 +67,9 @@ const amendment = z.strictObject({ entitlements, entitlementsExpireAt, notify: f
 const announcement = z.strictObject({
   type: z.enum(ANNOUNCEMENTS, `must be "${ANNOUNCEMENTS.join('" or "')}"`),
 });
+const news = z.strictObject({
+  type: z.enum(AGREEMENT_NEWS, `must be one of "${AGREEMENT_NEWS.join('", "')}"`),
+});
 
 export function marketplaceControls(
   buyer: BuyerActions,
@@ -95,6 +99,7 @@ export function marketplaceControls(
     onAgreement('amend', amendment, buyer.amend),
     onAgreement('convert', change, buyer.convert),
     onAgreement('advisory', z.strictObject({ resolved: flag }), buyer.advisory),
+    onAgreement('announce', news, buyer.announceOn),
   ];
 }
 

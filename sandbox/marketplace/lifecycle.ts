@@ -1,4 +1,5 @@
 import { HttpError } from '../service.ts';
+import { type AgreementNews, LOCKOUT_DAYS, reachesManufacturer, TERMS_FINALIZED } from './agreement-news.ts';
 import { Announcer } from './announcer.ts';
 import type { Context } from './context.ts';
 import { invalidInput } from './control-input.ts';
@@ -11,7 +12,8 @@ import type { Timer, Timers } from './timers.ts';
 
 /** Licences live in an account of AWS's, not the buyer's. */
 const LICENSE_PREFIX = 'arn:aws:license-manager::444455556666:license:l-';
-const RENEWAL_REMINDER_DAYS = [180, 120, 90, 60, 30];
+/** The last reminder falls on the start of the lockout. */
+const RENEWAL_REMINDER_DAYS = [180, 120, 90, 60, LOCKOUT_DAYS];
 
 type Sale = Terms & Pick<Agreement, 'offerId' | 'trial' | 'resale' | 'bookedAt'>;
 
@@ -104,6 +106,24 @@ export class Lifecycle {
     return agreement;
   }
 
+  announce(agreementId: string, news: AgreementNews): Agreement {
+    const agreement = this.#active(agreementId);
+    if (news === TERMS_FINALIZED && !agreement.autoRenew) {
+      throw new HttpError(409, 'no_renewal', `Agreement ${agreementId} does not renew by itself.`);
+    }
+    if (agreement.resale && !reachesManufacturer(news)) {
+      throw new HttpError(
+        409,
+        'resold',
+        `Agreement ${agreementId} is a reseller's sale, so only the reseller gets ${news}.`,
+      );
+    }
+    this.#announcer.tell(agreement, this.#context.world.now(), (say): Notice[] => [
+      news === TERMS_FINALIZED ? say.termsFinalized() : say.cancellationRequest(news),
+    ]);
+    return agreement;
+  }
+
   /** Each thing happens at its own time, however far the clock has jumped. */
   catchUp(): void {
     const now = this.#context.world.now();
@@ -117,7 +137,7 @@ export class Lifecycle {
       this.#announcer.tellEnd(does, agreement, at);
     else if (agreement.status !== 'ACTIVE') return;
     else if (does === 'start') this.#announcer.started(agreement, at, true);
-    else if (does === 'remind') this.#announcer.tell(agreement, at, (say): Notice[] => say.ending());
+    else if (does === 'remind') this.#announcer.reminded(agreement, at);
     else if (does === 'expire' && agreement.autoRenew) this.#succeed(agreement, 'RENEW', at, {});
     else if (does === 'expire') this.#leave(agreement, 'EXPIRED', at, {});
     else if (agreement.trial?.endsAt === at) this.#converted(agreement, at, {});

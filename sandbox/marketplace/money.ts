@@ -71,6 +71,12 @@ export function contractCharges(agreement: Agreement): Charge[] {
   });
 }
 
+/** What the contract, as it is now, costs for another term. */
+export function renewalValue(agreement: Agreement): bigint {
+  if (agreement.fixedPrice === undefined) return contractValue(agreement, agreement);
+  return total(contractCharges(agreement).map(({ amount }): bigint => amount));
+}
+
 function contractValue(pricing: Pricing, contract: Contract): bigint {
   return total(
     Object.entries(contractPrices(pricing, contract)).map(([dimension, price]): bigint => {

@@ -1,5 +1,7 @@
+import { CANCELLATION_STEPS, type CancellationStep, lockoutStartOf } from './agreement-news.ts';
 import type { Context } from './context.ts';
 import type { Listing } from './listings.ts';
+import { currencyOf, formatMoney, renewalValue } from './money.ts';
 import { busEvent, type Notice } from './outbox.ts';
 import { type Agreement, acceptedAt, contractsOf, hasContract, inTrial, type License } from './registry.ts';
 import { DAY_MS, iso } from './time.ts';
@@ -8,7 +10,6 @@ const TOPIC_PREFIX = 'arn:aws:sns:us-east-1:287250355862:aws-mp';
 const RESELLER = { accountId: '777788889999', name: 'Example Reseller' };
 const RESALE_AUTHORIZATION = 'resaleauthz-examplereseller';
 const NO_END = '9999-01-01T00:00:00Z';
-const NO_LOCKOUT = { lockoutStartTime: null, disabledBy: null };
 
 type SnsAction = 'subscribe-success' | 'unsubscribe-pending' | 'unsubscribe-success' | 'entitlement-updated';
 
@@ -29,22 +30,20 @@ export class Notices {
   }
 
   agreed(intent: 'NEW' | 'RENEW' | 'REPLACE' | 'AMEND'): Notice {
-    const { id, status, startTime, endTime, previousAgreementId, autoRenew, resale } = this.#agreement;
+    const { status, previousAgreementId, autoRenew, resale } = this.#agreement;
     const amended = intent === 'AMEND';
     const tellsOfRenewal = amended && !resale;
     return this.#agreementEvent(amended ? 'Amended' : 'Created', {
       agreement: {
-        id,
+        ...this.#term(),
         intent,
         status,
         acceptanceTime: iso(acceptedAt(this.#agreement)),
         ...(amended && resale && { amendmentTime: iso(this.#time) }),
-        startTime: iso(startTime),
-        endTime: endTime === undefined ? NO_END : iso(endTime),
         ...(previousAgreementId && { previousAgreementId }),
         ...(tellsOfRenewal && { autoRenewalEnabled: autoRenew ?? false }),
       },
-      ...(tellsOfRenewal && { renewalSummary: NO_LOCKOUT }),
+      ...(tellsOfRenewal && { renewalSummary: this.#optOut() }),
       ...(autoRenew && intent !== 'NEW' && { product: this.#product() }),
     });
   }
@@ -54,21 +53,51 @@ export class Notices {
     return this.#agreementEvent('Ended', { agreement: { id, status } });
   }
 
-  /** Of a coming automatic renewal. Only the proposer hears of it. */
-  ending(): Notice[] {
-    const { id, status, startTime, endTime, resale } = this.#agreement;
-    if (resale || endTime === undefined) return [];
-    const agreement = {
-      id,
-      startTime: iso(startTime),
-      endTime: iso(endTime),
-      status,
-      daysBeforeEndTime: Math.round((endTime - this.#time) / DAY_MS),
-      autoRenewalEnabled: true,
+  ending(): Notice {
+    const { status, endTime = this.#time } = this.#agreement;
+    const daysBeforeEndTime = Math.round((endTime - this.#time) / DAY_MS);
+    return this.#agreementEvent('Ending', {
+      agreement: { ...this.#term(), status, daysBeforeEndTime, autoRenewalEnabled: true },
+      renewalSummary: this.#optOut(),
+      product: this.#product(),
+    });
+  }
+
+  termsFinalized(): Notice {
+    const lockoutStart = lockoutStartOf(this.#agreement);
+    return this.#renewalEvent('Terms Finalized', {
+      termsFinalizedTime: iso(this.#time),
+      lockoutReached: lockoutStart === undefined ? null : this.#time >= lockoutStart,
+      lockoutStartTime: this.#optOut().lockoutStartTime,
+    });
+  }
+
+  renewalUpcoming(): Notice {
+    return this.#renewalEvent('Upcoming', { lockoutReached: true });
+  }
+
+  /** No request is kept, so each step is dated now. A manufacturer learns neither the agreement nor the buyer. */
+  cancellationRequest(step: CancellationStep): Notice {
+    const { id, offerId, resale } = this.#agreement;
+    const { productId } = this.#listing;
+    const request = {
+      id: id.replace('agmt-', 'acr-'),
+      reasonCode: 'INCORRECT_TERMS_ACCEPTED',
+      statusCode: CANCELLATION_STEPS[step],
+      createdAt: iso(this.#time),
+      updatedAt: iso(this.#time),
     };
-    return [
-      this.#agreementEvent('Ending', { agreement, renewalSummary: NO_LOCKOUT, product: this.#product() }),
-    ];
+    if (resale) {
+      return this.#bareEvent(`Agreement ${step} - Manufacturer`, [], {
+        agreement: { productId, resaleAuthorizationId: RESALE_AUTHORIZATION },
+        issuedAuthorization: this.#issuedAuthorization(),
+        agreementCancellationRequest: request,
+      });
+    }
+    return this.#bareEvent(`Agreement ${step} - Proposer`, [], {
+      agreement: { id, acceptorId: this.#license.accountId, productId, offerId },
+      agreementCancellationRequest: { ...request, reasonMessage: '', statusMessage: '' },
+    });
   }
 
   adjustment(outcome: 'Completed' | 'Failed', detail: Record<string, unknown>): Notice {
@@ -123,10 +152,17 @@ export class Notices {
     return { id: this.#listing.productId, title: this.#listing.name };
   }
 
-  #agreementEvent(change: string, detail: Record<string, unknown>): Notice {
-    const { offerId, resale } = this.#agreement;
-    const common = { ...detail, offer: { id: offerId } };
-    if (!resale) return this.#event(`Purchase Agreement ${change} - Proposer`, common);
+  #term(): Record<string, string> {
+    const { id, startTime, endTime } = this.#agreement;
+    return { id, startTime: iso(startTime), endTime: endTime === undefined ? NO_END : iso(endTime) };
+  }
+
+  #optOut(): { lockoutStartTime: string | null; disabledBy: null } {
+    const start = lockoutStartOf(this.#agreement);
+    return { lockoutStartTime: start === undefined ? null : iso(start), disabledBy: null };
+  }
+
+  #issuedAuthorization(): Record<string, unknown> {
     const { accountId } = this.#context.world;
     const resaleAuthorization = {
       id: RESALE_AUTHORIZATION,
@@ -136,10 +172,27 @@ export class Notices {
       issuer: { accountId, name: null },
       recipient: RESELLER,
     };
+    return { resaleAuthorization };
+  }
+
+  #renewalEvent(stage: 'Terms Finalized' | 'Upcoming', summary: Record<string, unknown>): Notice {
+    const currency = currencyOf(this.#agreement);
+    const tcv = formatMoney(renewalValue(this.#agreement), currency);
+    return this.#event(`Purchase Agreement Renewal ${stage} - Proposer`, {
+      agreement: this.#term(),
+      renewalSummary: { tcv, currency, ...summary },
+      product: this.#product(),
+    });
+  }
+
+  #agreementEvent(change: string, detail: Record<string, unknown>): Notice {
+    const { offerId, resale } = this.#agreement;
+    const common = { ...detail, offer: { id: offerId } };
+    if (!resale) return this.#event(`Purchase Agreement ${change} - Proposer`, common);
     return this.#event(`Purchase Agreement ${change} - Manufacturer`, {
       ...common,
       product: this.#product(),
-      issuedAuthorization: { resaleAuthorization },
+      issuedAuthorization: this.#issuedAuthorization(),
     });
   }
 

@@ -234,20 +234,45 @@ describe("every event on AWS's page for sellers is read", () => {
   );
 });
 
-test('each reminder of a renewal has an id of its own, and shows the subscription', async () => {
+test('each stage of a renewal reaches the seller with an id of its own, and shows the subscription', async () => {
   const shop = new Shop();
-  await shop.join('tenant', { autoRenew: true, termDays: 100 });
-  await shop.advance(75 * 24 * 60, { skipSchedules: true });
-  const reminders = shop.published
-    .filter(({ type }) => type === 'Renewal Upcoming')
-    .map(({ detail }) => detail);
-  expect(reminders).toMatchObject(
-    [90, 60, 30].map((daysBeforeEnd) => ({
-      renewal: { daysBeforeEnd },
+  const contract = { entitlements: { seats: 4 }, contractPrices: { seats: '25' }, currency: 'EUR' };
+  const { agreementId, endTime } = await shop.join('tenant', { autoRenew: true, termDays: 100, ...contract });
+  await shop.advance(50 * 24 * 60, { skipSchedules: true });
+  shop.marketplace.announceOn(agreementId, { type: 'Renewal Terms Finalized' });
+  await shop.advance(25 * 24 * 60, { skipSchedules: true });
+  const told = shop.published.filter(({ type }) => type === 'Renewal Upcoming').map(({ detail }) => detail);
+  const decisionDeadline = '2027-02-26T10:00:00Z';
+  const value = { contractValue: '100.00', currency: 'EUR' };
+  expect(told).toMatchObject(
+    [
+      { stage: 'reminder', daysBeforeEnd: 90, decisionDeadline },
+      { stage: 'reminder', daysBeforeEnd: 60 },
+      { stage: 'terms-finalized', decisionDeadline, ...value },
+      { stage: 'reminder', daysBeforeEnd: 30 },
+      { stage: 'confirmed', ...value },
+    ].map((renewal) => ({
+      renewal: { ...renewal, agreementId, endsAt: endTime.replace('.000', '') },
       subscription: { customer: 'tenant' },
     })),
   );
-  expect(new Set(reminders.map((reminder) => reminder.id)).size).toBe(3);
+  expect(new Set(told.map((each) => each.id)).size).toBe(5);
+  expect([shop.queues.lifecycle, shop.deadLetters]).toEqual([[], []]);
+});
+
+test.each([
+  ['a direct sale', false, ['Pending Approval', 'Rejected', 'Cancelled', 'Approved', 'Validation Failed']],
+  ["a reseller's sale", true, ['Pending Approval', 'Rejected', 'Cancelled', 'Approved']],
+])("the simulated Marketplace's cancellation requests for %s are skipped", async (_sale, resale, steps) => {
+  const shop = new Shop();
+  const { agreementId } = await shop.join('tenant', { resale });
+  const [before, told] = [await shop.subscription(), shop.told()];
+  for (const step of steps)
+    shop.marketplace.announceOn(agreementId, { type: `Cancellation Request ${step}` });
+  await shop.deliver();
+  expect([shop.queues.lifecycle, shop.deadLetters]).toEqual([[], []]);
+  expect(shop.counts.AwsEventsSkipped).toBe(steps.length);
+  expect([await shop.subscription(), shop.told()]).toEqual([before, told]);
 });
 
 test("the renewal of another product's agreement is not passed on", async () => {

@@ -3,6 +3,7 @@ import { DAY, HOUR, MINUTE, PRODUCTS, serve, simulate } from './harness.ts';
 
 const MIDNIGHT = '2026-12-19T00:00:00.000Z';
 const JUST_BEFORE = '2026-12-18T23:59:59.999Z';
+const ANNOUNCE = '/sandbox/purchases/{agreementId}/announce';
 const filters = [
   { name: 'PartyType', values: ['Proposer'] },
   { name: 'AgreementType', values: ['PurchaseAgreement'] },
@@ -144,6 +145,13 @@ test('an automatic renewal is announced, and happens at its own time', async () 
     'detail-type': 'Purchase Agreement Ending - Proposer',
     time: '2026-12-28T14:23:10Z',
   });
+  const lockoutStartTime = '2027-02-26T14:23:10.500Z';
+  expect(events[0].detail.renewalSummary).toEqual({ lockoutStartTime, disabledBy: null });
+  expect(events[3]).toMatchObject({
+    'detail-type': 'Purchase Agreement Renewal Upcoming - Proposer',
+    time: '2027-02-26T14:23:10Z',
+    detail: { agreement: { endTime: old.endTime }, renewalSummary: { lockoutReached: true } },
+  });
   expect(events.at(-2).detail.agreement).toMatchObject({
     intent: 'RENEW',
     previousAgreementId: old.agreementId,
@@ -152,6 +160,44 @@ test('an automatic renewal is announced, and happens at its own time', async () 
     { status: 'RENEWED' },
     { status: 'ACTIVE', startTime: old.endTime, autoRenew: true, offerId: old.offerId, prices: old.prices },
   ]);
+});
+
+test('a term too short for a lockout renews without Renewal Upcoming', () => {
+  const { market, events, advance, control } = simulate();
+  const { agreementId } = market.purchase({ product: 'new', autoRenew: true, termDays: 30, notify: false });
+  control('POST', ANNOUNCE, { type: 'Renewal Terms Finalized' }, agreementId);
+  expect(events.pop().detail.renewalSummary).toMatchObject({ lockoutReached: null, lockoutStartTime: null });
+  advance(31 * DAY);
+  expect(types(events).filter((type) => /Renewal|Ending/.test(type))).toEqual([]);
+  expect(market.purchases()).toHaveLength(2);
+});
+
+test("a cancellation request names its agreement and buyer, except in a reseller's sale", () => {
+  const { market, events, control } = simulate();
+  const sales = [false, true].map((resale) => market.purchase({ product: 'new', resale, notify: false }));
+  for (const { agreementId } of sales)
+    control('POST', ANNOUNCE, { type: 'Cancellation Request Rejected' }, agreementId);
+  const [{ agreementId: id, accountId: acceptorId, offerId }] = sales;
+  expect(events.map(({ detail }) => detail.agreement)).toEqual([
+    { id, acceptorId, productId: 'prod-new', offerId },
+    { productId: 'prod-new', resaleAuthorizationId: 'resaleauthz-examplereseller' },
+  ]);
+  expect(events[1].detail.agreementCancellationRequest.statusCode).toBe('REJECTED');
+  expect(types(events)).toEqual(
+    ['Proposer', 'Manufacturer'].map((role) => `Agreement Cancellation Request Rejected - ${role}`),
+  );
+});
+
+test.each([
+  ['Renewal Terms Finalized', {}, /does not renew by itself/],
+  ['Renewal Terms Finalized', { autoRenew: true, resale: true }, /only the reseller gets/],
+  ['Cancellation Request Validation Failed', { resale: true }, /only the reseller gets/],
+  ['Renewal', {}, /type must be one of "Renewal Terms Finalized", /],
+])('%s is not announced for %j', (type, order, message) => {
+  const { market, events, control } = simulate();
+  const { agreementId } = market.purchase({ product: 'new', ...order, notify: false });
+  expect(() => control('POST', ANNOUNCE, { type }, agreementId)).toThrow(message);
+  expect(events).toEqual([]);
 });
 
 describe('switches', () => {
