@@ -71,6 +71,10 @@ export const recordView = z.object({
     'False for a trial and for a dimension that the agreement does not price. Null if it is never sent.',
     z.nullable(z.boolean()),
   ),
+  notChargedBecause: described(
+    'Null unless charged is false.',
+    z.nullable(z.enum(['free_trial', 'unpriced'])),
+  ),
   worth: described('Of its amount.', worth),
   attempts: z.int(),
   answer: described(

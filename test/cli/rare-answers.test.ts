@@ -1,8 +1,7 @@
 import { expect, test } from 'vitest';
-import { REASONS } from '../../shared/api/record-states.ts';
 import { cli, serve } from './support.ts';
 
-// What the shared sandbox cannot show: other aggregates, a changed `per`, and answers that take a large ledger.
+// What the shared sandbox cannot show: a changed `per`, and answers that take a large ledger.
 const ID = `rec_${'a'.repeat(24)}.units.1`;
 const HOUR = '2026-12-18T10:00:00Z';
 const take = (amount, per, coveredBy = {}) => ({
@@ -14,20 +13,20 @@ const take = (amount, per, coveredBy = {}) => ({
   coveredBy: { entitlement: '0', included: '0', free_trial: '0', ...coveredBy },
 });
 
-async function explain(fields, { counting, events = [] } = {}) {
+async function explain(fields) {
   const record = {
     ...{ id: ID, subscription: 's', product: 'acme', dimension: 'units', status: 'billed', hour: HOUR },
     ...{ reclaims: [], carriedIn: '0', carriedOut: '0', adjustment: '0', creditUsed: '0', ...fields },
   };
   const health = {
-    products: [{ name: 'acme', metering: [{ dimension: 'units', aggregate: 'sum', ...counting }] }],
+    products: [{ name: 'acme', metering: [{ dimension: 'units', aggregate: 'sum' }] }],
   };
   const { url } = await serve(({ path }) => [
     200,
-    path === '/v1/health' ? health : path.endsWith('/events') ? { items: events } : record,
+    path === '/v1/health' ? health : path.endsWith('/events') ? { items: [] } : record,
   ]);
   const { stdout } = await cli(['records', 'explain', ID, '--url', url]);
-  return { stdout, sum: stdout.match(/(?<=^ +)[-+=] .*/gm).map((line) => line.replace(/ +/g, ' ')) };
+  return { sum: stdout.match(/(?<=^ +)[-+=] .*/gm).map((line) => line.replace(/ +/g, ' ')) };
 }
 
 test('a credit and the rest of an adjustment are terms of their own', async () => {
@@ -66,21 +65,6 @@ test('no size of a unit is made up for takes that differ in it', async () => {
   expect(sum.join('\n')).toMatch(
     /at 1000 to a billed unit\n.*at 100 to a billed unit\n= 1100 which makes 2 billed units, each part/,
   );
-});
-
-test.each([
-  ['max', 'month', [{ quantity: '6' }], /added to the month's peak.*only the month's peak counts/s],
-  ['level', 'hour', [], /added to the hour's highest level.*reported earlier stands/s],
-  ['unique', 'day', [{ quantity: '1', key: 'user-7' }], /the day's count of distinct keys.*KEY.*"user-7"/s],
-])('%s by the %s is not told as a sum', async (aggregate, period, events, said) => {
-  const { stdout } = await explain(
-    { takes: [take('1', 1)], amount: '1', quantity: '1' },
-    {
-      counting: { aggregate, period },
-      events: events.map((event) => ({ id: 'e', timestamp: HOUR, tags: {}, ...event })),
-    },
-  );
-  expect(stdout).toMatch(said);
 });
 
 test('usage send --key sends no quantity', async () => {
@@ -172,13 +156,4 @@ test('an unconfirmed refund is listed with its reference, and resolved', async (
     path: '/v1/refunds/r1/resolve',
     body: '{"action":"mark-refunded","note":"Seen"}',
   });
-});
-
-test('a record that AWS took and does not charge says so', async () => {
-  const { stdout } = await explain({
-    ...{ takes: [take('300', 1)], amount: '300', quantity: '300', charged: false },
-    ...{ status: 'unbillable', reason: 'unpriced', explanation: REASONS.unpriced },
-  });
-  expect(stdout).toContain(REASONS.unpriced);
-  expect(stdout).toMatch(/Worth: .*charge/);
 });

@@ -53,7 +53,7 @@ export async function serve(answer) {
       body: await text(incoming),
     };
     requests.push(request);
-    const reply = answer(request, requests.length);
+    const reply = await answer(request, requests.length);
     if (reply === 'drop') return void incoming.socket.destroy();
     const [status, body, headers] = reply;
     response.writeHead(status, headers).end(typeof body === 'string' ? body : JSON.stringify(body));

@@ -1,10 +1,7 @@
 import type { EventView, RecordView } from '../../../shared/api/records.ts';
 import { compare } from '../../../shared/base/collections.ts';
-import {
-  arithmeticOf,
-  type Counting,
-  measureOf,
-} from '../../../shared/billing/metering/explain/arithmetic.ts';
+import { arithmeticOf, type Counting } from '../../../shared/billing/metering/explain/arithmetic.ts';
+import { remarksOn, ruleOf } from '../../../shared/billing/metering/explain/what-counts.ts';
 import { FATES, NOT_CHARGED, whyNoEvents } from '../../../shared/billing/metering/explain/wording.ts';
 import type { StallkeeperClient } from '../../../shared/sdk/client/index.ts';
 import { signatureText } from '../../support/changes.ts';
@@ -71,12 +68,12 @@ export function storyText(story: Story, countingOf: CountingOf, maxEvents = Infi
 }
 
 function factsText(story: Story): string {
-  const { status, answer, attempts, resolution, timestamp, identity, charged, worth = [] } = story;
+  const { status, answer, attempts, resolution, timestamp, identity, notChargedBecause, worth = [] } = story;
   const isInDoubt = status === 'unconfirmed' || status === 'refused';
   return fields({
     Status: `${status}. ${FATES[status]}`,
     Why: story.explanation,
-    Worth: charged === false ? NOT_CHARGED : worthText(worth),
+    Worth: notChargedBecause ? NOT_CHARGED[notChargedBecause] : worthText(worth),
     "AWS's answer":
       answer &&
       `${answer.code} at ${answer.at}, after ${counted(attempts, 'attempt')}. ${answer.message ?? ''}`,
@@ -100,7 +97,7 @@ function voidLines({ takes, events }: Story): string[] {
 function eventLines(story: Story, counting: Counting | undefined, maxEvents: number): string[] {
   const { id, hasMoreEvents } = story;
   const events = story.events.slice(0, maxEvents);
-  const measure = measureOf(counting);
+  const rule = ruleOf(counting);
   const lines = [
     table(
       events,
@@ -116,8 +113,8 @@ function eventLines(story: Story, counting: Counting | undefined, maxEvents: num
       whyNoEvents(story, counting),
     ),
   ];
-  if (measure && events.length > 0)
-    lines.push(`Of these, only ${measure} counts, less what earlier records hold of it.`);
+  if (rule && events.length > 0) lines.push(rule);
+  if (!hasMoreEvents) lines.push(...remarksOn(story, story.events, counting));
   if (hasMoreEvents || story.events.length > maxEvents)
     lines.push(`There are more: stallkeeper records explain ${id} --all`);
   return lines;

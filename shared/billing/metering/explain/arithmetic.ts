@@ -8,11 +8,12 @@ export type Counting = HealthView['products'][number]['metering'][number];
 
 export type ArithmeticRow = readonly [sign: '+' | '-' | '=', eventUnits: Decimal, meaning: string];
 
-type HourText = (hour: string) => string;
-type Take = RecordView['takes'][number];
+export type HourText = (hour: string) => string;
+export type Take = RecordView['takes'][number];
 /** A negative value is taken off. */
 type Term = readonly [value: Micros, meaning: string];
 
+const CAUSES = 'after a hold, a void, late usage or late news of the agreement';
 const MEASURES = { max: 'peak', level: 'highest level', unique: 'count of distinct keys' };
 
 /** Such as "the month's peak". Nothing for a sum. */
@@ -48,17 +49,20 @@ function billTerms(record: RecordView, counting: Counting | undefined, hourText:
       ({ record: id, amount }): Term => [toMicros(amount), `taken over from ${id}, which AWS did not bill`],
     ),
     [-toMicros(creditUsed), 'set against a credit: AWS had taken more than was owed before'],
-    [
-      other,
-      other > 0n
-        ? 'owed from earlier usage, after a hold, a void, late usage or late news of the agreement'
-        : 'not owed here, after a hold, a void, late usage or late news of the agreement',
-    ],
+    [other, other > 0n ? owedAfterAll(counting) : `not owed here, ${CAUSES}`],
     [
       -toMicros(carriedOut),
       'carried to the next record: less than one billed unit, or more than a record holds',
     ],
   ];
+}
+
+/** A peak that was free can become owed without rising. */
+function owedAfterAll(counting: Counting | undefined): string {
+  const measure = measureOf(counting);
+  return measure
+    ? `of ${measure} so far, owed now that a trial or a contract no longer covers it, or ${CAUSES}`
+    : `owed from earlier usage, ${CAUSES}`;
 }
 
 function takeTerms(

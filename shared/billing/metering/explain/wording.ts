@@ -15,13 +15,17 @@ export const FATES: Record<RecordStatus, string> = {
   lapsed: 'It is a zero that was not delivered. Nothing is owed.',
 };
 
-export const NOT_CHARGED =
-  'Nothing. AWS does not charge in a free trial, or for a dimension that the agreement does not price.';
+export const NOT_CHARGED: Record<NonNullable<RecordView['notChargedBecause']>, string> = {
+  free_trial: 'Nothing. It lies in a free trial, in which AWS does not charge.',
+  unpriced: "Nothing. The buyer's agreement has no price for this dimension.",
+};
 
 export function whyNoEvents({ takes, reclaims, amount }: RecordView, counting: Counting | undefined): string {
-  if (counting?.aggregate === 'level' && amount !== '0')
+  const tookUsage = takes.length + reclaims.length > 0;
+  if (counting?.aggregate === 'level' && (tookUsage || amount !== '0'))
     return 'None. A level that was reported earlier stands until the next report.';
-  return takes.length + reclaims.length > 0
-    ? 'None is stored any more: events are kept for eventRetentionDays.'
-    : 'None of its own.';
+  if (!tookUsage) return 'None of its own.';
+  return counting && counting.aggregate !== 'sum' && counting.period !== 'hour'
+    ? 'None. Either an earlier record lists them, and they add more since a void, or they are past eventRetentionDays.'
+    : 'None is stored any more: events are kept for eventRetentionDays.';
 }

@@ -17,6 +17,7 @@ export function recordViewOf(
   const { bill, reason, answer, resolution } = record;
   const [firstTake] = record.takes;
   const time = bill?.timestamp ?? (firstTake ? firstTake.hour + HOUR - 1 : record.sealedAt);
+  const notChargedBecause = whyNotCharged(record);
   return {
     id: recordId(record),
     subscription: record.subscriptionId,
@@ -33,7 +34,8 @@ export function recordViewOf(
     identity: bill?.identity ?? null,
     amount: record.amount,
     worth: record.worth ?? (record.amount === '0' ? [] : [UNKNOWN_WORTH]),
-    charged: bill ? !bill.trial && !bill.unpriced && reason !== 'unpriced' : null,
+    charged: bill ? !notChargedBecause : null,
+    notChargedBecause,
     takes: record.takes.map(
       ({ hour, amount, entitled = '0', included = '0', trial = '0', voided = '0', ...take }) => ({
         hour: isoTime(hour),
@@ -61,4 +63,10 @@ export function recordViewOf(
     sealedAt: isoTime(record.sealedAt),
     sendBy: record.status === 'pending' ? isoTimeOrNull(record.sendBy) : null,
   };
+}
+
+function whyNotCharged({ bill, reason }: LedgerRecord): RecordView['notChargedBecause'] {
+  if (!bill) return null;
+  if (bill.trial) return 'free_trial';
+  return bill.unpriced || reason === 'unpriced' ? 'unpriced' : null;
 }

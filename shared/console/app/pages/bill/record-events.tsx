@@ -1,10 +1,11 @@
 import type { VNode } from 'preact';
 import type { EventView, RecordView } from '../../../../api/records.ts';
-import { type Counting, measureOf } from '../../../../billing/metering/explain/arithmetic.ts';
+import type { Counting } from '../../../../billing/metering/explain/arithmetic.ts';
+import { remarksOn, ruleOf } from '../../../../billing/metering/explain/what-counts.ts';
 import { whyNoEvents } from '../../../../billing/metering/explain/wording.ts';
 import type { PagedQuery } from '../../../data/api.ts';
 import type { CsvRow } from '../../../data/csv.ts';
-import { numberText, tagsText } from '../../../data/format.ts';
+import { numberText, tagsText, timeText } from '../../../data/format.ts';
 import { eventsInOrder } from '../../../data/order.ts';
 import { DialogButton } from '../../actions/dialogs.tsx';
 import { VoidEventDialog } from '../../actions/void.tsx';
@@ -22,17 +23,17 @@ interface Props {
 }
 
 export function RecordEvents({ record, counting, query }: Props): VNode {
-  const measure = measureOf(counting);
   return (
-    <Card
-      title="Events"
-      hint={measure && `Of these, only ${measure} counts, less what earlier records hold of it.`}
-    >
+    <Card title="Events" hint={ruleOf(counting)}>
       <Paged query={query} empty={whyNoEvents(record, counting)}>
         {(found, hasMore) => {
           const events = eventsInOrder(found);
+          const remarks = hasMore ? [] : remarksOn(record, events, counting, timeText);
           return (
             <>
+              {remarks.map((remark) => (
+                <p key={remark}>{remark}</p>
+              ))}
               <EventTable events={events} />
               <CsvButton
                 what="the events"

@@ -87,7 +87,11 @@ function RecordFacts({ record }: { record: RecordView }): VNode {
           </TwoLines>
         ),
         Why: record.explanation,
-        Worth: record.charged === false ? NOT_CHARGED : <Worth worth={record.worth} exact />,
+        Worth: record.notChargedBecause ? (
+          NOT_CHARGED[record.notChargedBecause]
+        ) : (
+          <Worth worth={record.worth} exact />
+        ),
         Customer: <CustomerLink customer={buyerOf(record)} />,
         Product: record.product,
         "AWS's answer": answer && (
