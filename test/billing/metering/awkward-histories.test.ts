@@ -150,14 +150,37 @@ describe('usage under a booking whose cancellation is heard of late', () => {
     expect(await backend.summary()).toMatchObject([{ customer: 'tenant', accepted: '8', billed: '8' }]);
   });
 
-  it('stays billed when that licence is reassigned', async () => {
-    const { backend, purchase, hear } = await cancelledUnheard();
+  it.each([undefined, 'tenant'])(
+    'stays billed when that licence is reassigned (booking claimed by %s)',
+    async (claimant) => {
+      const { backend, purchase, hear } = await cancelledUnheard({ claimant });
+      await backend.usage({ quantity: 8 });
+      await hear();
+      const request = { customer: 'renamed', note: 'A typo' };
+      await backend.run((ports) => reassign(ports, purchase.subscriptionId, request, 'operator'));
+      await settle(backend);
+      expect(await backend.summary()).toMatchObject([{ customer: 'renamed', billed: '8', credit: '0' }]);
+    },
+  );
+
+  it('stays with its trial when an operator swaps two customers', async () => {
+    let paid: { subscriptionId: string };
+    async function before(buy) {
+      paid = await buy('another-team');
+      return buy('tenant', { endsAt: at('10:00', 19), trialDays: 30 });
+    }
+    const { backend, purchase, hear } = await cancelledUnheard({ before, claimant: 'tenant' });
     await backend.usage({ quantity: 8 });
     await hear();
-    const request = { customer: 'renamed', note: 'A typo' };
-    await backend.run((ports) => reassign(ports, purchase.subscriptionId, request, 'operator'));
+    for (const [{ subscriptionId }, customer] of [
+      [purchase, 'another-team'],
+      [paid, 'tenant'],
+    ])
+      await backend.run((ports) =>
+        reassign(ports, subscriptionId, { customer, note: 'Swapped' }, 'operator'),
+      );
     await settle(backend);
-    expect(await backend.summary()).toMatchObject([{ customer: 'renamed', billed: '8', credit: '0' }]);
+    expect(await backend.summary()).toMatchObject([{ customer: 'another-team', covered: '8' }]);
   });
 
   it('stays billed to an account id when another customer buys in that account later', async () => {

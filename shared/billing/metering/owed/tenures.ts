@@ -1,4 +1,4 @@
-import { compare, distinct } from '../../../base/collections.ts';
+import { compare } from '../../../base/collections.ts';
 import { hourOf } from '../../../base/time.ts';
 import {
   customerAt,
@@ -74,25 +74,26 @@ export function onwardFrom(tenure: Tenure, link: 'successor' | 'next' = 'success
  * booking was cancelled. Undefined if two that run side by side would fit.
  */
 export function standInAt(unused: Tenure, time: number, reportedFor?: string): Tenure | undefined {
-  if (!unused.standIns) return undefined;
-  const begun = unused.standIns.filter(({ from }) => from <= time);
-  const open = tenuresFor(unused, begun, time, reportedFor).filter(({ closesAt }) => time < closesAt);
-  const inForce = open.filter(({ until }) => time < until);
-  const fitting = inForce.length > 0 ? inForce : open;
+  const { standIns, subscription } = unused;
+  if (!standIns) return undefined;
+  const name = subscription.claim ? customerOf(unused) : (reportedFor ?? subscription.accountId);
+  const open = standIns.filter(({ from, closesAt }) => from <= time && time < closesAt);
+  // Usage follows a reassignment, so the names of that time count, unless the booking itself was reassigned.
+  const theirsThen = open.filter((tenure) => customerBefore(tenure, time) === name);
+  const theirsNow = open.filter((tenure) => name === customerOf(tenure) || name === subscription.accountId);
+  const isReassigned = subscription.reassignments?.some(({ at }) => at >= time);
+  const theirs = theirsThen.length > 0 && !isReassigned ? theirsThen : theirsNow;
+  const inForce = theirs.filter(({ until }) => time < until);
+  const fitting = inForce.length > 0 ? inForce : theirs;
   return fitting.every(({ chain }) => chain === fitting[0]?.chain) ? fitting.at(-1) : undefined;
 }
 
-function tenuresFor(unused: Tenure, tenures: Tenure[], time: number, reportedFor?: string): Tenure[] {
-  const { claim, accountId } = unused.subscription;
-  if (claim) return tenures.filter((tenure) => customerOf(tenure) === customerOf(unused));
-  // An AWS account id tells whose usage it is only where the account is one customer.
-  if (reportedFor === undefined || reportedFor === accountId)
-    return distinct(tenures.map(customerOf)).length <= 1 ? tenures : [];
-  // Usage follows a reassignment.
-  const wasTheirs = ({ subscription: { reassignments = [] } }: Tenure): boolean =>
-    reassignments.some(({ previousCustomer, at }) => previousCustomer === reportedFor && at >= time);
-  const chains = tenures.filter(wasTheirs).map(({ chain }) => chain);
-  return tenures.filter((tenure) => customerOf(tenure) === reportedFor || chains.includes(tenure.chain));
+/** Whose it was before any reassignment that was made from this time on. */
+function customerBefore(tenure: Tenure, time: number): string | undefined {
+  const { claim, reassignments = [] } = tenure.subscription;
+  const reassignment = reassignments.find(({ at }) => at >= time);
+  if (reassignment) return reassignment.previousCustomer;
+  return claim || !tenure.previous ? customerOf(tenure) : customerBefore(tenure.previous, time);
 }
 
 /** From this time on its usage belongs to the next tenure. */
