@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { listRecordEvents } from '../../../shared/billing/metering/explain/record-events.ts';
+import { seal } from '../../../shared/billing/metering/seal/seal.ts';
 import { acme } from '../../support/backend.ts';
 import { at, figures, lines, withTenant } from './support.ts';
 
@@ -223,4 +224,30 @@ describe('tags', () => {
     }
     expect(behind).toEqual([['early'], ['late']]);
   });
+});
+
+it('starts again when it meets the day of a newer seal, which knows of a renewal', async () => {
+  const { backend, purchase } = await withTenant();
+  await backend.usage({ quantity: 1 });
+  await backend.advance(80);
+  await backend.advance(24 * 60, { skipSchedules: true });
+  await backend.usage({ quantity: 2 });
+  await backend.advance(60, { skipSchedules: true });
+  const { promise: resumed, resolve: resume } = Promise.withResolvers();
+  const { promise: stalled, resolve: stall } = Promise.withResolvers();
+  const stallAtDays = async (name, proceed, input) => {
+    const isLate = name === 'Query' && JSON.stringify(input).includes('days#');
+    if (isLate) await Promise.all([stall(), resumed]);
+    return proceed();
+  };
+  const slow = seal(backend.ports(stallAtDays), { subscriptionId: purchase.subscriptionId }, () => 600_000);
+  await stalled;
+  backend.marketplace.renew(purchase.agreementId, {});
+  await backend.advance(5);
+  await backend.usage({ quantity: 4 });
+  await backend.advance(80);
+  resume();
+  await slow;
+  await backend.advance(80);
+  expect(backend.billed().reduce((sum, { quantity }) => sum + Number(quantity), 0)).toBe(7);
 });

@@ -27,6 +27,10 @@ export async function readCurrent(
   purpose: 'change' | 'preview',
 ): Promise<CurrentLedger> {
   const ledger = await Ledger.read(ports, owner, purpose);
+  return { ledger, refresh: await ledger.unlessOvertaken(() => workIn(ports, ledger, markers)) };
+}
+
+async function workIn(ports: BillingPorts, ledger: Ledger, markers: readonly Marker[]): Promise<Refresh> {
   const { days } = ledger;
   await upgrade(ports, ledger);
 
@@ -49,7 +53,7 @@ export async function readCurrent(
     marked.filter((cause) => cause.kind === 'hour'),
     { changedFrom },
   );
-  return { ledger, refresh };
+  return refresh;
 }
 
 /** For readers: the ledger as the next seal would find it, with the hours that are still open, and these days read. */

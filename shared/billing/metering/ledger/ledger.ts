@@ -29,6 +29,8 @@ import { alarmTimeOf, emptyState, type LedgerState } from './state.ts';
 /** Ledgers that have a hold, by when it needs a person. */
 export const HOLD_LANE: string = annexOf(FOLLOW_UP_LANE, 'holds');
 
+const OVERTAKEN = 'Another run has changed the ledger.';
+
 export type Owner = Pick<Subscription, 'accountId' | 'productCode'>;
 
 /** Another run has changed the ledger since this one read it. Nothing of this one's has been stored. */
@@ -107,6 +109,19 @@ export class Ledger {
     return rules;
   }
 
+  /**
+   * Days are read as they are needed, so one can be a newer run's, with a licence that this run has not heard of.
+   * Work that fails for such a reason throws `Overtaken`.
+   */
+  async unlessOvertaken<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (cause) {
+      const head = await this.ports.table.get(journalKey(this.state));
+      throw head?.revision === this.revision ? cause : new Overtaken(OVERTAKEN, { cause });
+    }
+  }
+
   /** Stores all changes, and these new records, as one. Throws `Overtaken`. */
   async save(records: readonly LedgerRecord[] = []): Promise<void> {
     if (this.isPreview) return;
@@ -124,7 +139,7 @@ export class Ledger {
         ? positionIn(HOLD_LANE, timedPlace(Math.min(...state.holds.map(alarmTimeOf)), key.pk))
         : undefined;
     this.revision = await commit(this.ports, key, this.revision, { state, writes, position });
-    if (this.revision === undefined) throw new Overtaken('Another run has changed the ledger.');
+    if (this.revision === undefined) throw new Overtaken(OVERTAKEN);
   }
 
   private async writeOf(record: LedgerRecord): Promise<Write> {

@@ -83,7 +83,7 @@ async function sealOnce(
   }
   const closed = await pMap(due, (marker) => closeMarker(ports, marker), { concurrency: WRITES_AT_ONCE });
   const current = await readCurrent(ports, subscription, due, 'change');
-  const { plan, isUnfinished } = await planChanges(ports, current, due);
+  const { plan, isUnfinished } = await current.ledger.unlessOvertaken(() => planChanges(ports, current, due));
   await adopt(ports, current, plan);
 
   const review = nextReviewOf(current.ledger, plan.isWaiting, isUnfinished);
