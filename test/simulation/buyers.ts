@@ -145,7 +145,7 @@ export class Buyers {
     const { accountId, licenseArn, customerIdentifier, agreementId } = buyer.first;
     const thisHour = Math.floor(aws.clock.now() / HOUR) * HOUR;
     buyer.adoption ??= {
-      billFrom: thisHour,
+      billFrom: thisHour + dice.pick([0, 0, 2 * HOUR]),
       alreadyCovered: dimensions.units.overageOf ? { units: String(dice.between(0, 30)) } : undefined,
     };
     const { billFrom, alreadyCovered } = buyer.adoption;
@@ -158,9 +158,10 @@ export class Buyers {
       billFrom,
       alreadyCovered,
     };
+    const at = aws.clock.now();
     const answer = await chaos.spawn((ports) => adopt(ports, { ...request, customer: buyer.customer }));
     // A request without an answer may have been the one that counted.
-    buyer.adoption.tried = [...(buyer.adoption.tried ?? []), dimensions];
+    buyer.adoption.tried = [...(buyer.adoption.tried ?? []), { settings: dimensions, at }];
     buyer.isKnown = answer !== undefined;
     this.done.adoptions += Number(buyer.isKnown);
   }

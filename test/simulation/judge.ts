@@ -4,9 +4,9 @@ import { readParts } from '../../shared/billing/metering/explain/parts.ts';
 import { readSubscriptionsOf } from '../../shared/billing/subscriptions/store.ts';
 import { referenceBill } from '../reference/biller.ts';
 import { Fraction, sum, ZERO } from '../reference/fraction.ts';
+import { excusesFor } from './excuses.ts';
 import { SPIKE } from './products.ts';
 
-const HOUR = 3_600_000;
 const STATES = ['billed', 'pending', 'covered', 'unconfirmed', 'unbillable'];
 const MILLIONTH = Fraction.of('0.000001');
 /** Two clocks can be this far apart. */
@@ -29,7 +29,11 @@ async function storedEvents({ aws, app }) {
   return events.map(({ id, time, quantity, key, rules, voided, receivedAt }) => {
     const { event, buyer, settings: tried } = app.sent.get(id);
     const settings = tried.find(
-      ({ per, included = 0 }) => per === rules.per && String(included) === (rules.included ?? '0'),
+      ({ per, included = 0, aggregate, period = 'hour' }) =>
+        per === rules.per &&
+        String(included) === (rules.included ?? '0') &&
+        aggregate === rules.aggregate &&
+        period === (rules.period ?? 'hour'),
     );
     assert.ok(settings, `${id} is stored with settings that were never in force when it was sent.`);
     assert.equal(
@@ -92,7 +96,7 @@ export async function judgeBills(simulation) {
   for (const buyer of buyers.all) {
     const own = events.filter((event) => event.buyer === buyer);
     const standings = await standingsOf(aws, buyer);
-    const verdicts = referenceBills(simulation, buyer, own).map((reference) => {
+    const verdicts = referenceBills(simulation, buyer, own).map(({ reference, least }) => {
       try {
         for (const dimension of Object.keys(buyers.productOf(buyer).dimensions)) {
           const isOwn = (line) =>
@@ -101,52 +105,74 @@ export async function judgeBills(simulation) {
             items.filter((item) => isOwn(item) && item.charged).map(({ quantity }) => Fraction.of(quantity)),
           );
           const name = `${buyer.customer} ${dimension}`;
-          lost[name] = judgeDimension(simulation, buyer, name, {
+          lost[name] = judgeDimension(simulation, buyer, dimension, {
             charged,
             parts: standings.filter(isOwn),
             // Usage whose cover is unknown has not drawn on an entitlement that it shares.
             hasUnknowns: unknownIn(standings).exceeds(ZERO),
             events: own.filter(isOwn),
             reference: reference[dimension],
+            least: least[dimension]?.owed ?? ZERO,
           });
         }
-        judgeFavour(buyers.productOf(buyer), buyer, lost);
+        judgeBounds(buyers.productOf(buyer), buyer, lost);
         return undefined;
       } catch (error) {
         return error;
       }
     });
-    if (verdicts.every(Boolean)) throw verdicts[0];
+    const { value: fault } = verdicts.next();
+    if (fault && verdicts.every(Boolean)) throw fault;
   }
   return lost;
 }
 
-/** A lost amendment that is dated early lets one dimension take what another would have had, so they count together. */
-function judgeFavour({ dimensions }, { customer }, bills) {
+/** A lost amendment or an unknown cover lets one dimension take what another would have had, so they count together. */
+function judgeBounds({ dimensions }, { customer }, bills) {
   const allowanceOf = (key) => dimensions[key].overageOf ?? dimensions[key];
   for (const sharing of Map.groupBy(Object.keys(dimensions), allowanceOf).values()) {
-    const [owed, most] = ['owed', 'most'].map((figure) =>
+    const [owed, most, least] = ['owed', 'most', 'least'].map((figure) =>
       sum(sharing.map((key) => bills[`${customer} ${key}`][figure])),
     );
-    assert.ok(
-      !owed.exceeds(most),
-      `Overcharged. ${customer} ${sharing}: ${owed} are owed or billed, and at most ${most} can be.`,
-    );
+    const detail = `${customer} ${sharing}: ${owed} are owed or billed, and it must be from ${least} to ${most}.`;
+    assert.ok(!owed.exceeds(most), `Overcharged. ${detail}`);
+    assert.ok(!least.exceeds(owed), `Undercharged. ${detail}`);
   }
 }
 
-/** One for each of the settings under which an adoption may have gone through. */
+/** One for each way in which an adoption may have gone through. `least` dates a lost amendment in the buyer's favour. */
 function referenceBills({ aws, buyers }, buyer, events) {
   const { tried = [undefined], ...adoption } = buyer.adoption ?? {};
-  return [...new Set(tried)].map((settings) =>
-    referenceBill({
-      history: buyers.historyOf(buyer),
+  const history = buyers.historyOf(buyer);
+  const attempts = tried.flatMap((attempt) =>
+    attempt
+      ? [0, -SKEW, SKEW].map((skew) => ({ ...adoption, ...attempt, at: attempt.at + skew }))
+      : [attempt],
+  );
+  return attempts.values().map((attempt) => {
+    const input = {
       identity: buyers.productOf(buyer).identity,
       now: aws.clock.now(),
       events,
-      adoption: settings && { ...adoption, settings },
-    }),
-  );
+      adoption: attempt,
+    };
+    const reference = referenceBill({ ...input, history });
+    const { agreementId } = buyer.hasLostAmendment ?? {};
+    return {
+      reference,
+      least: agreementId ? referenceBill({ ...input, history: atItsMost(history, agreementId) }) : reference,
+    };
+  });
+}
+
+/** The history, had that agreement granted throughout the most that it ever did. */
+function atItsMost(history, agreementId) {
+  const changed = structuredClone(history);
+  const { contracts } = changed.flatMap(({ agreements }) => agreements).find(({ id }) => id === agreementId);
+  const grants = contracts.flatMap(({ entitlements }) => Object.entries(entitlements));
+  for (const contract of contracts)
+    contract.entitlements = Object.fromEntries(grants.sort((a, b) => a[1] - b[1]));
+  return changed;
 }
 
 /** What the summary is made of, in exact billed units. It shows event units, which differ once `per` has changed. */
@@ -173,8 +199,15 @@ function unknownIn(parts) {
   return sum(shares.filter((share) => share?.s > 0n).map(({ n, d }) => new Fraction(n, d)));
 }
 
-function judgeDimension({ buyers }, buyer, name, { charged, parts, hasUnknowns, events, reference }) {
-  const { lateUsage, quantities } = buyers.productOf(buyer);
+function judgeDimension(
+  simulation,
+  buyer,
+  dimension,
+  { charged, parts, hasUnknowns, events, reference, least },
+) {
+  const { buyers } = simulation;
+  const { quantities } = buyers.productOf(buyer);
+  const name = `${buyer.customer} ${dimension}`;
   const shown = (state, ...reasons) =>
     sum(
       parts
@@ -188,33 +221,21 @@ function judgeDimension({ buyers }, buyer, name, { charged, parts, hasUnknowns, 
     `${name}: ${shown('billed')} shown as billed, and AWS's charges less credits are ${paid}.`,
   );
 
-  const history = buyers.historyOf(buyer);
-  const agreements = history.flatMap((license) => license.agreements);
-  const hasEnded = history.some(({ endsAt }) => endsAt !== undefined);
-  const arrivedLate = events.some(
-    ({ time, receivedAt }) => receivedAt >= Math.floor(time / HOUR) * HOUR + HOUR,
-  );
-  // Each of these is owed and not billed, and is allowed only where the buyer's history gives a rule's cause for it.
-  const excuses = {
-    carried_on: true,
-    late: lateUsage === 'drop' && arrivedLate,
-    paid_term_awaited: agreements.some(({ trialEndsAt }, index) => index > 0 && trialEndsAt),
-    ...Object.fromEntries(
-      ['subscription_ended', 'below_one_unit', 'written_off', 'over_limit', 'spike', 'paused'].map(
-        (reason) => [reason, hasEnded],
-      ),
-    ),
-  };
+  const agreements = buyers.historyOf(buyer).flatMap((license) => license.agreements);
+  const excuses = excusesFor(simulation, buyer, dimension, { parts, events });
   const notOwed = ['entitlement_unknown', 'outside_subscription', 'unpriced'];
   const unbilled = parts.filter(
     ({ state, reason }) =>
       ['pending', 'unconfirmed', 'unbillable'].includes(state) && !notOwed.includes(reason),
   );
-  for (const { state, reason, units } of unbilled)
-    assert.ok(excuses[reason], `${name}: ${units} are ${state} as ${reason}, with no cause.`);
+  for (const { state, reason, units, line } of unbilled)
+    assert.ok(excuses[reason]?.(line), `${name}: ${units} are ${state} as ${reason}, with no cause.`);
   const step = quantities === 'decimal' ? MILLIONTH : Fraction.of(1);
   const fractions = shown('pending', 'carried_on');
-  assert.ok(step.exceeds(fractions) || excuses.paid_term_awaited, `${name}: ${fractions} are still pending.`);
+  assert.ok(
+    step.exceeds(fractions) || excuses.paid_term_awaited(),
+    `${name}: ${fractions} are still pending.`,
+  );
 
   const owed = paid.plus(sum(unbilled.map(({ units }) => units)));
   const { owed: wanted = ZERO, unpriced = ZERO } = reference ?? {};
@@ -240,6 +261,7 @@ function judgeDimension({ buyers }, buyer, name, { charged, parts, hasUnknowns, 
     isExact,
     owed,
     most,
+    least: least.minus(unknown).minus(unpricedBeyond),
     refunded,
     hasCredit: shown('credit').exceeds(ZERO),
     units: `${shown('unbillable', 'subscription_ended')}`,

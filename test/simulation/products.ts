@@ -36,7 +36,7 @@ export function productFor(dice, name) {
   };
 }
 
-/** The seller deploys another unit, allowance or kind of peak. */
+/** The seller deploys another unit, allowance, period or aggregate. What that does to a level is tested apart. */
 export function reconfigured(dice, config) {
   const next = structuredClone(config);
   const { units, seats } = dice.pick(next.products).dimensions;
@@ -44,6 +44,12 @@ export function reconfigured(dice, config) {
     () => Object.assign(units, { per: dice.pick([1, 3, 7, 10]) }),
     () => Object.assign(units, { included: dice.pick([undefined, 10]) }),
     () => Object.assign(seats, { per: seats.aggregate === 'unique' ? 1 : dice.pick([1, 2]) }),
+    () =>
+      ['max', 'unique'].includes(seats.aggregate) &&
+      Object.assign(seats, { period: dice.pick(['hour', 'day', 'month']) }),
+    () =>
+      ['max', 'sum'].includes(seats.aggregate) &&
+      Object.assign(seats, { aggregate: seats.aggregate === 'max' ? 'sum' : 'max', period: undefined }),
   ])();
   return next;
 }

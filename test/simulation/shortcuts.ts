@@ -70,6 +70,14 @@ export const SHORTCUTS = {
     'toWire(item.data, bill,',
     'toWire(item.data, { ...bill, timestamp: clock.now() },',
   ]),
+  'a write-off when a licence ends, though its successor goes on': inDays(`${METERING}/seal/plan.ts`, [
+    'if (isClosed) close(drafts, ready);',
+    'close(drafts, ready.filter(({ tenures }) => ledger.calendar.isClosed(tenures[0]))); if (isClosed);',
+  ]),
+  'punctual usage that is dropped with the late': inDays(`${METERING}/seal/plan.ts`, [
+    "held: smaller(entry.billable, gainOf(entry.line, 'late')),",
+    'held: entry.billable,',
+  ]),
   'a limit that holds nothing': inDays(`${METERING}/ledger/holds.ts`, [
     'if (exceeded && !isFraction) {',
     'if (false) {',
@@ -92,17 +100,11 @@ export const SHORTCUTS = {
 
 /** Few seeds have the order of calls that these take. The search starts at one that does, to save time. */
 export const FIRST_SEEDS = {
-  'the marker before the events': 218,
-  'a marker that is looked for before the events are filed': 352,
-  'a repeated void that writes no marker': 271,
-  'the events read before the ledger': 503,
-  'a refund that is sent again after AWS has forgotten its token': 119,
-  'a refund whose doubt is not stored before the call': 119,
+  'the marker before the events': 469,
+  'a marker that is looked for before the events are filed': 363,
+  'a repeated void that writes no marker': 519,
+  'the events read before the ledger': 910,
+  'punctual usage that is dropped with the late': 43,
+  'a refund that is sent again after AWS has forgotten its token': 122,
+  'a refund whose doubt is not stored before the call': 122,
 };
-
-export function withShortcut(source, { file, edits }) {
-  return edits.reduce((text, [before, after]) => {
-    if (!text.includes(before)) throw new Error(`${file} no longer holds: ${before}`);
-    return text.replace(before, after);
-  }, source);
-}
