@@ -108,3 +108,10 @@ export const FIRST_SEEDS = {
   'a refund that is sent again after AWS has forgotten its token': 122,
   'a refund whose doubt is not stored before the call': 122,
 };
+
+export function withShortcut(source, { file, edits }) {
+  return edits.reduce((text, [before, after]) => {
+    if (!text.includes(before)) throw new Error(`${file} no longer holds: ${before}`);
+    return text.replace(before, after);
+  }, source);
+}
