@@ -197,11 +197,13 @@ describe('records explain', () => {
     await settle(backend);
     aws.convert(agreement);
     await settle(backend);
-    await use(8);
+    await use(8, { id: 'paid-report' });
     await settle(backend);
-    expect((await explained(backend)).at(-1)).toContain(
+    const text = (await explained(backend)).at(-1);
+    expect(text).toContain(
       "+ 8 of the month's peak so far, owed now that a trial or a contract no longer covers it",
     );
+    expect(text).toContain('paid-report');
   });
 
   test('does not call events expired that count for more after a void', async () => {

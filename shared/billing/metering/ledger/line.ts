@@ -3,7 +3,7 @@ import { type Amount, above, isPositive, larger, smaller, total, ZERO } from '..
 import type { Signature } from '../../../base/signature.ts';
 import { HOUR } from '../../../base/time.ts';
 import type { History } from '../owed/history.ts';
-import type { Charge } from '../owed/owed.ts';
+import { type Charge, sourcesOf } from '../owed/owed.ts';
 import type { Shares } from '../owed/shares.ts';
 import type { Tenure } from '../owed/tenures.ts';
 import type { LedgerRecord, RecordRef } from './record.ts';
@@ -105,9 +105,10 @@ export function gainOf({ shares, taken = shares }: Line, share: keyof Shares): A
 }
 
 export function hasNewEvents(line: Line): boolean {
-  return (
-    line.taken !== undefined && (isPositive(gainOf(line, 'accepted')) || isPositive(gainOf(line, 'voided')))
-  );
+  // A report below its period's peak adds nothing to what is accepted, yet is owed if a trial or a contract covered that.
+  const isUntaken = !line.takers && sourcesOf(line).length > 0;
+  const shares = isUntaken ? (['accepted', 'voided', 'owed'] as const) : (['accepted', 'voided'] as const);
+  return line.taken !== undefined && shares.some((share) => isPositive(gainOf(line, share)));
 }
 
 /** Whether the next seal may have something to do about it. */
