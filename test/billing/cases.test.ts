@@ -184,6 +184,23 @@ describe('an adoption', () => {
     expect(charged(backend)).toBe(700);
     expect(backend.meteringCalls).toEqual([]);
   });
+
+  it('leaves a last hour to the earlier integration if the licence ended before billFrom', async () => {
+    const { backend, aws, purchase } = await adopted(
+      { dimensions: { gb: {} } },
+      {},
+      { billFrom: at('11:00') },
+    );
+    await skip(backend, 50);
+    aws.cancel(purchase.agreementId, {});
+    await skip(backend, 20);
+    await backend.usage({ dimension: 'gb', quantity: 8 });
+    await skip(backend, 5);
+    await backend.onboard('tenant', { accountId: purchase.accountId });
+    await backend.advance(120);
+    expect(charged(backend)).toBe(0);
+    expect(await figures(backend)).toEqual({ accepted: '8', unbillable: '8', why: ['outside_subscription'] });
+  });
 });
 
 describe('a product that names buyers by account', () => {

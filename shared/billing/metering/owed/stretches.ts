@@ -48,8 +48,10 @@ export function stretchesOf(
   unpinnedRules: UnpinnedRules,
 ): Stretch[] {
   const { subscription, from, until, closesAt } = tenure;
-  const opensAt = Math.max(from, subscription.billFrom ?? 0);
-  const shutsAt = Math.min(closesAt, until + LAST_HOUR);
+  const { billFrom = 0 } = subscription;
+  const opensAt = Math.max(from, billFrom);
+  // A last hour counts in the hour in which the licence ended, and that may be an earlier integration's.
+  const shutsAt = billFrom >= until ? until : Math.min(closesAt, until + LAST_HOUR);
   const changes = [
     ...[...subscription.terms, ...contracts].map((change) => change.from),
     ...subscription.purchases.flatMap(({ agreementId }) => subscription.agreements(agreementId).amendedAt),
