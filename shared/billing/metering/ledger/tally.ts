@@ -68,7 +68,9 @@ async function addUp(
     const ruled = withRules(ledger, event);
     const { dimension, rules, unpinned } = ruled;
     if (!ruleNames.has(rules)) ruleNames.set(rules, JSON.stringify(rules));
-    const late = (event.receivedAt >= closedAt && stretch.phase === 'in-force') || undefined;
+    // Over a day or a month, a punctual report may owe the same units, so nothing there counts as late.
+    const canBeLate = stretch.phase === 'in-force' && (rules.period ?? 'hour') === 'hour';
+    const late = (canBeLate && event.receivedAt >= closedAt) || undefined;
     const run = runOf?.(ruled);
     const name = `${dimension} ${late} ${run} ${ruleNames.get(rules)} ${customer}`;
 

@@ -15,11 +15,17 @@ export function inOrderOfCover<Each extends Placed>(inTime: readonly Each[]): Ea
     ({ stretch, total }) => `${stretch.tenure.chain} ${total.rules.overageOf}`,
   );
   return [
-    ...inTime.filter((placed) => !isShared(placed)),
+    ...inTime.filter((placed) => !isShared(placed) && !isLatePeak(placed)),
+    ...inTime.filter(isLatePeak),
     ...[...sharing.values()]
       .flatMap((some) => splitAtEntitlementChanges(some, isMonthly))
       .flatMap((some) => some.sort((a, b) => compare(a.total.dimension, b.total.dimension))),
   ];
+}
+
+/** It comes after all of its hour's punctual reports, so that only what it adds to them counts as late. */
+function isLatePeak({ total: { late, rules } }: Placed): boolean {
+  return late === true && (rules.aggregate === 'max' || rules.aggregate === 'level');
 }
 
 /** Late usage draws after punctual usage of the same rules. Under other rules it keeps its place in time. */
