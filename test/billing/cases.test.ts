@@ -185,6 +185,28 @@ describe('an adoption', () => {
     expect(backend.meteringCalls).toEqual([]);
   });
 
+  it('counts alreadyCovered in its own contract, though that is first read beside a later one', async () => {
+    const backend = new Backend({ config: acme({ dimensions: GB, identity: 'account' }) });
+    const buy = (units) =>
+      backend.marketplace.purchase({ product: 'acme', accountId: BUYER, resale: true, ...contract(units) });
+    const { licenseArn, agreementId } = buy(100);
+    backend.intercept = (name, proceed) =>
+      name === 'GetEntitlements' ? Promise.reject(new Error('Down')) : proceed();
+    const request = { product: 'acme', accountId: BUYER, licenseArn, agreementId, customer: 'tenant' };
+    await backend.run((ports) =>
+      adopt(ports, { ...request, billFrom: Date.parse(at('10:00')), alreadyCovered: { gb: '20' } }),
+    );
+    await skip(backend, 30);
+    buy(50);
+    await skip(backend, 30);
+    backend.marketplace.amend(agreementId, contract(200));
+    backend.intercept = undefined;
+    await settle(backend);
+    await backend.usage({ dimension: 'gb', quantity: 250 });
+    await settle(backend);
+    expect(charged(backend)).toBe(20);
+  });
+
   it('leaves a last hour to the earlier integration if the licence ended before billFrom', async () => {
     const { backend, aws, purchase } = await adopted(
       { dimensions: { gb: {} } },

@@ -4,6 +4,7 @@ import { addMonths, DAY } from '../../../base/time.ts';
 import type { AgreementTerms } from '../../subscriptions/account.ts';
 import { nearestTerms } from '../../subscriptions/agreements.ts';
 import type { ContractPeriod } from '../../subscriptions/contracts/contracts.ts';
+import { contractNameOf } from '../../subscriptions/contracts/grants.ts';
 import { type Subscription, termAt } from '../../subscriptions/subscription.ts';
 import { LAST_HOUR } from '../../subscriptions/timeline.ts';
 import type { Tenure } from './tenures.ts';
@@ -134,14 +135,15 @@ function usedBeforeAdoption(
   const start = alreadyCoveredAt(subscription);
   const { trial, purchase } = termAt(subscription, start) ?? {};
   if (!alreadyCovered || trial) return undefined;
-  // The entitlement may become known, or be added by an amendment, only later in that term.
+  // The entitlement may become known, or be added by an amendment, only later, when another contract leads.
+  const isOfTerm = (grant: { contract: string }, from: number): boolean =>
+    termAt(subscription, Math.max(from, start))?.purchase === purchase ||
+    (purchase !== undefined && grant.contract.startsWith(contractNameOf(subscription, purchase)));
   const [first] = contracts
-    .filter(
-      ({ from }, index) =>
-        (contracts[index + 1]?.from ?? Infinity) > start &&
-        termAt(subscription, Math.max(from, start))?.purchase === purchase,
-    )
-    .flatMap(({ grants }) => (grants === 'unknown' ? [] : grants.filter((grant) => grant.name === name)));
+    .filter((_, index) => (contracts[index + 1]?.from ?? Infinity) > start)
+    .flatMap(({ from, grants }) =>
+      grants === 'unknown' ? [] : grants.filter((grant) => grant.name === name && isOfTerm(grant, from)),
+    );
   if (first?.contract !== contract) return undefined;
   return total(
     Object.entries(alreadyCovered).flatMap(([dimension, used]) => {

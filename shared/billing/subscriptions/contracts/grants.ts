@@ -51,7 +51,7 @@ export class PurchaseGrants {
     this.purchase = purchase;
     this.amendedAt = subscription.agreements(agreementId).amendedAt;
     this.contract = {
-      contract: `${subscription.id} ${agreementId ?? from}`,
+      contract: contractNameOf(subscription, purchase),
       since: paidSince(subscription, purchase, readings),
     };
     for (const [index, reading] of readings.entries()) {
@@ -155,6 +155,11 @@ export class PurchaseGrants {
     );
     return rows.length > 0 ? [...grants, ...lapsed] : [];
   }
+}
+
+/** The name of each contract under this purchase starts so. */
+export function contractNameOf({ id }: Subscription, { agreementId, from }: Purchase): string {
+  return `${id} ${agreementId ?? from}`;
 }
 
 /** For an adopted contract whose start is unknown, the expiry falls on the same day of the month. */
