@@ -9,7 +9,7 @@ import {
   predecessorsOf,
   type Subscription,
 } from '../../subscriptions/subscription.ts';
-import { LAST_HOUR, type Life } from '../../subscriptions/timeline.ts';
+import { LAST_HOUR, type Life, type Term } from '../../subscriptions/timeline.ts';
 
 /** A time in which a subscription is in force without a break, and the last hour that follows it. */
 export interface Tenure {
@@ -131,26 +131,41 @@ function earlierOf(
 type Span = Pick<Tenure, 'from' | 'confirmedAt' | 'until' | 'closesAt'>;
 
 /**
- * AWS takes a purchase's usage for an hour after its end, even if the buyer has come back. A paid purchase that
- * gives way to a trial needs that hour too, since no later one is charged.
+ * AWS takes a purchase's usage for an hour after its end, even if the buyer has come back. A purchase that gives way
+ * to one that charges less needs that hour too, since no later record is charged.
  */
-function splitAtBreaks({ terms }: Subscription, life: Life): Span[] {
+function splitAtBreaks(subscription: Subscription, life: Life): Span[] {
+  const { terms } = subscription;
   const { from, confirmedAt, until = Infinity, closesAt = Infinity, breaks = [] } = life;
-  const toTrials = terms.flatMap((term, index) => {
-    const { trial = true, purchase } = terms[index - 1] ?? {};
-    const endedAt = purchase?.until ?? Infinity;
+  const toFree = terms.flatMap((term, index) => {
+    const earlier = terms[index - 1];
+    const hasEnded = (earlier?.purchase.until ?? Infinity) <= term.from + HANDOVER_SLACK;
     const isBreak =
-      term.trial && !trial && term.from > from && term.from < until && endedAt <= term.from + HANDOVER_SLACK;
+      earlier &&
+      hasEnded &&
+      term.from > from &&
+      term.from < until &&
+      chargesLess(subscription, earlier, term);
     const isKnown = breaks.some(({ resumedAt }) => resumedAt === term.from);
     return isBreak && !isKnown
       ? { until: term.from, closesAt: term.from + LAST_HOUR, resumedAt: term.from }
       : [];
   });
-  const ends = [...breaks, ...toTrials].sort((a, b) => a.until - b.until);
+  const ends = [...breaks, ...toFree].sort((a, b) => a.until - b.until);
   return [...ends, { until, closesAt }].map((end, index) => ({
     from: ends[index - 1]?.resumedAt ?? from,
     confirmedAt: index === 0 ? confirmedAt : undefined,
     until: end.until,
     closesAt: end.closesAt,
   }));
+}
+
+/** Under one licence, AWS goes on charging a record of the earlier term at that term's prices. */
+function chargesLess({ agreements }: Subscription, earlier: Term, later: Term): boolean {
+  if (earlier.trial || later.trial) return !earlier.trial;
+  const [before, after] = [earlier, later].map(
+    ({ agreementId }) => agreements(agreementId).terms?.pricedDimensions,
+  );
+  const dropsPrice = after !== undefined && before?.some((dimension) => !after.includes(dimension)) !== false;
+  return dropsPrice && earlier.licenseArn !== later.licenseArn;
 }
