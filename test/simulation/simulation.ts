@@ -209,8 +209,12 @@ export class Simulation {
     aws.catalog.configure({ preparingSeconds: 1 });
     aws.catalog.failNext({ count: 0 });
     await this.runCalmly([0, 25 * 60]);
+    let carried = 0;
     for (let round = 0; round < MAX_CALM_ROUNDS; round++) {
-      const hasActed = (await operator.settle()) + (await treasurer.settle()) > 0;
+      // A record that was given back needs another hour, as one does that the operator rebills.
+      const carriedBefore = carried;
+      carried = (await aws.records({ status: 'carried' })).length;
+      const hasActed = (await operator.settle()) + (await treasurer.settle()) + carried - carriedBefore > 0;
       // A record for a buyer whom AWS no longer knows is retried until its day is over.
       const isRetrying = (await aws.records({ status: 'pending' })).some(({ amount }) => amount !== '0');
       if (isRetrying && round > 0) await this.runCalmly([25 * 60]);

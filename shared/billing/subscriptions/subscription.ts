@@ -4,6 +4,7 @@ import { MINUTE } from '../../base/time.ts';
 import type { Account, Holding } from './account.ts';
 import { type Agreements, byTimeThenContent, foldAgreements } from './agreements.ts';
 import { withImpliedFacts } from './implied.ts';
+import { meantBySignUp, withoutSignUp } from './sign-ups.ts';
 import { type Life, replay, type Term, type Timeline } from './timeline.ts';
 
 /** One purchase ends and its successor starts at slightly different times. */
@@ -24,13 +25,21 @@ export interface Subscription extends Holding, Timeline {
 
 export function subscriptionsOf(account: Account): Subscription[] {
   const agreements = foldAgreements(account.agreementFacts);
-  const own = account.holdings.map((holding): Subscription => {
-    const visits = holding.facts.filter(({ kind }) => kind === 'registered').map(({ at }) => at);
+  const meant = account.holdings.map((holding) => meantBySignUp(account, holding, agreements));
+  const own = account.holdings.map((holding, index): Subscription => {
+    const signedUp = account.holdings[meant.indexOf(holding)];
+    const facts = meant[index] ? withoutSignUp(holding) : holding.facts;
+    const visits = [...holding.facts, ...(signedUp?.facts ?? [])]
+      .filter(({ kind }) => kind === 'registered')
+      .map(({ at }) => at);
     return {
       ...holding,
-      ...replay({ ...holding, facts: withImpliedFacts(account, holding, agreements) }, agreements),
+      ...replay(
+        { ...holding, facts: withImpliedFacts(account, { ...holding, facts }, agreements) },
+        agreements,
+      ),
       accountId: account.id,
-      customer: holding.claim?.customer,
+      customer: (holding.claim ?? signedUp?.claim)?.customer,
       registeredAt: visits.length > 0 ? Math.min(...visits) : holding.adoption?.at,
       billFrom: holding.adoption?.billFrom,
       hasSiblings: account.holdings.some(

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { claim } from '../../../shared/billing/registration/claim.ts';
 import { reassign } from '../../../shared/billing/subscriptions/corrections.ts';
 import { acme, Backend } from '../../support/backend.ts';
-import { BUYER, charged, DAY, selling, settle, skip, skipTo } from '../support.ts';
+import { BUYER, charged, DAY, paid, selling, settle, skip, skipTo } from '../support.ts';
 import { at, withTenant } from './support.ts';
 
 /** Ten seats are reported at 10:00 on 18 December. The settings change at 13:20. */
@@ -344,4 +344,101 @@ it.each([
   await settle(backend);
   await settle(backend, 2 * DAY);
   expect(charged(backend)).toBe(owed);
+});
+
+describe('under lateUsage: drop', () => {
+  const dropping = (dimension, order) =>
+    selling({ gb: dimension }, order, { settings: { lateUsage: 'drop' } });
+
+  it("a late report takes nothing off the day's punctual peak", async () => {
+    const { backend, use } = await dropping({ aggregate: 'max', period: 'day' });
+    await use(1);
+    await settle(backend);
+    await use(17);
+    await settle(backend);
+    await use(14, { timestamp: at('10:30') });
+    await settle(backend, 120);
+    expect(await paid(backend)).toBe(17);
+  });
+
+  it("a late report takes nothing off a punctual peak that came after the hour's amendment", async () => {
+    const contract = (seats) => ({ entitlements: { seats } });
+    const { backend, use, aws, agreement } = await dropping(
+      { aggregate: 'max', overageOf: 'seats' },
+      contract(1),
+    );
+    await skip(backend, 30);
+    aws.amend(agreement, contract(2));
+    await skip(backend, 10);
+    await use(17);
+    await skip(backend, 2 * DAY);
+    await use(14, { timestamp: at('10:10') });
+    await settle(backend, 120);
+    expect(await paid(backend)).toBe(17 - 2);
+  });
+});
+
+it('usage that only an unpriced successor could take is not shown as billed', async () => {
+  const { backend, use, aws } = await selling(
+    { gb: {}, seats: {} },
+    { endsAt: at('12:30') },
+    { settings: { identity: 'account' }, faults: { strictFirstHour: false } },
+  );
+  aws.purchase({ product: 'acme', accountId: BUYER, startsAt: at('12:30'), pricedDimensions: ['seats'] });
+  await use(1);
+  await backend.advance(5 * 60);
+  await use(20, { timestamp: at('10:30') });
+  await settle(backend, 120);
+  expect(charged(backend)).toBe(1);
+  expect(await backend.summary()).toMatchObject([{ billed: '1', unbillable: '20' }]);
+});
+
+it('a sign-up without a licence joins the licence that was first heard of through its renewal', async () => {
+  const backend = new Backend({ config: acme({ productId: undefined }) });
+  const { marketplace, queues } = backend;
+  backend.faults.set({ resolveCustomerOmits: 'license', renewalKeepsLicense: true });
+  const { token, agreementId, licenseArn } = marketplace.purchase({ product: 'acme', resale: true });
+  const news = queues.lifecycle.splice(0);
+  const { code } = await backend.register(token);
+  await backend.run((ports) => claim(ports, code, 'tenant'));
+  await backend.usage({ quantity: 3 });
+  await skip(backend, 10);
+  marketplace.renew(agreementId, {});
+  await skip(backend, 10);
+  queues.lifecycle.push(...news);
+  await skip(backend, 10);
+  expect(await backend.usage({ quantity: 5 })).toMatchObject([{ status: 'accepted' }]);
+  await settle(backend, 120);
+  expect(backend.billed()).toMatchObject([{ quantity: '8', licenseArn }]);
+  expect(await backend.subscriptions({ status: 'active' })).toMatchObject([
+    { customer: 'tenant', licenseArn },
+  ]);
+});
+
+it('a sign-up that names no purchase belongs to the one before the renewal that was heard of first', async () => {
+  const backend = new Backend({
+    config: acme({ productId: undefined, dimensions: { gb: { overageOf: 'pack' } } }),
+  });
+  const { marketplace, queues } = backend;
+  backend.faults.set({ resolveCustomerOmits: 'license-and-agreement' });
+  const { token, agreementId } = marketplace.purchase({ product: 'acme', entitlements: { pack: 10 } });
+  const news = queues.lifecycle.splice(0);
+  const { code } = await backend.register(token);
+  await backend.run((ports) => claim(ports, code, 'tenant'));
+  await backend.usage({ dimension: 'gb', quantity: 13 });
+  await skip(backend, 10);
+  marketplace.renew(agreementId, { entitlements: { pack: 100 } });
+  const isOfTheEnd = (event) => /Deprovisioned|Ended/.test(event['detail-type']);
+  news.push(...queues.lifecycle.filter(isOfTheEnd));
+  queues.lifecycle = queues.lifecycle.filter((event) => !isOfTheEnd(event));
+  await skip(backend, 10);
+  queues.lifecycle.push(...news);
+  await skip(backend, 10);
+  await backend.usage({ dimension: 'gb', quantity: 100 });
+  await backend.advance(120);
+  expect(charged(backend)).toBe(13 - 10);
+  expect((await backend.summary()).toSorted((a, b) => a.accepted - b.accepted)).toMatchObject([
+    { customer: 'tenant', accepted: '13', covered: '10', billed: '3' },
+    { customer: 'tenant', accepted: '100', covered: '100' },
+  ]);
 });
