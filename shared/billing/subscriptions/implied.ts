@@ -18,7 +18,10 @@ export function withImpliedFacts(account: Account, holding: Holding, agreements:
   for (const agreementId of own) {
     const { licenseArn } = facts.find((fact) => fact.agreementId === agreementId && fact.licenseArn) ?? {};
     const agreement = agreements(agreementId);
-    if (isResale(agreement) && agreement.startsAt !== undefined && !has('granted', agreementId))
+    // A sign-up without a licence stays pending if the licence has opened another holding.
+    const isOwn =
+      licenseArn !== undefined || everyFact.every((it) => it.agreementId !== agreementId || !it.licenseArn);
+    if (isOwn && isResale(agreement) && agreement.startsAt !== undefined && !has('granted', agreementId))
       facts.push({ kind: 'granted', at: agreement.startsAt, licenseArn, agreementId, inferred: true });
 
     const nextId =

@@ -4,7 +4,7 @@ import { MINUTE } from '../../base/time.ts';
 import type { Account, Holding } from './account.ts';
 import { type Agreements, byTimeThenContent, foldAgreements } from './agreements.ts';
 import { withImpliedFacts } from './implied.ts';
-import { meantBySignUp, withoutSignUp } from './sign-ups.ts';
+import { isGuessedSignUp, meantBySignUp } from './sign-ups.ts';
 import { type Life, replay, type Term, type Timeline } from './timeline.ts';
 
 /** One purchase ends and its successor starts at slightly different times. */
@@ -28,7 +28,7 @@ export function subscriptionsOf(account: Account): Subscription[] {
   const meant = account.holdings.map((holding) => meantBySignUp(account, holding, agreements));
   const own = account.holdings.map((holding, index): Subscription => {
     const signedUp = account.holdings[meant.indexOf(holding)];
-    const facts = meant[index] ? withoutSignUp(holding) : holding.facts;
+    const facts = holding.facts.filter((fact) => !meant[index] || !isGuessedSignUp(fact));
     const visits = [...holding.facts, ...(signedUp?.facts ?? [])]
       .filter(({ kind }) => kind === 'registered')
       .map(({ at }) => at);

@@ -183,6 +183,19 @@ describe('usage under a booking whose cancellation is heard of late', () => {
     expect(await backend.summary()).toMatchObject([{ customer: 'another-team', covered: '8' }]);
   });
 
+  it('goes to nobody by account id where the account has had two customers', async () => {
+    async function before(buy, backend) {
+      await buy('tenant', { endsAt: at('11:00') });
+      await buy('another-team');
+      await skip(backend, 180);
+    }
+    const { backend, booked, hear } = await cancelledUnheard({ before });
+    const { id } = (await backend.subscriptions()).find(({ licenseArn }) => licenseArn === booked.licenseArn);
+    await backend.usage({ customer: BUYER, quantity: 8, subscription: id });
+    await hear();
+    expect(await backend.summary()).toMatchObject([{ accepted: '8', unbillable: '8' }]);
+  });
+
   it('stays billed to an account id when another customer buys in that account later', async () => {
     const { backend, hear } = await cancelledUnheard();
     await backend.usage({ customer: BUYER, quantity: 8 });
@@ -349,6 +362,23 @@ it.each([
 describe('under lateUsage: drop', () => {
   const dropping = (dimension, order) =>
     selling({ gb: dimension }, order, { settings: { lateUsage: 'drop' } });
+
+  it('a late level is dropped for all of its hour, though the contract changed in it', async () => {
+    const contract = (seats) => ({ entitlements: { seats } });
+    const { backend, use, aws, agreement } = await dropping(
+      { aggregate: 'level', overageOf: 'seats' },
+      contract(1),
+    );
+    await use(4);
+    await skip(backend, 30);
+    aws.amend(agreement, contract(2));
+    await skip(backend, 20);
+    await use(0);
+    await settle(backend, 180);
+    await use(14, { timestamp: at('10:10') });
+    await settle(backend, 120);
+    expect(await paid(backend)).toBe(4 - 1);
+  });
 
   it("a late report takes nothing off the day's punctual peak", async () => {
     const { backend, use } = await dropping({ aggregate: 'max', period: 'day' });

@@ -29,9 +29,9 @@ export function standingLevels(
   placed: readonly Placed[],
   settings: LevelSettings,
 ): Placed[] {
-  const reports = placed.flatMap(({ stretch, total: { dimension, rules, standing } }) =>
+  const reports = placed.flatMap(({ stretch, total: { dimension, rules, standing, late } }) =>
     standing && stretch.phase !== 'outside'
-      ? { ...standing, chain: stretch.tenure.chain, dimension, rules }
+      ? { ...standing, chain: stretch.tenure.chain, dimension, rules, late }
       : [],
   );
   const nameOf = ({ chain, dimension }: Level): string => `${chain} ${dimension}`;
@@ -56,7 +56,8 @@ export function standingLevels(
       for (const stretch of history.stretchesOf(tenure)) {
         const from = Math.max(stretch.from, tenure.from, hour);
         const until = Math.min(stretch.until, handoverOf(tenure), hour + HOUR);
-        const level = own.findLast(({ time }) => time < from) ?? levels[name];
+        const reported = own.findLast(({ time }) => time < from);
+        const level = reported ?? levels[name];
         if (
           stretch.phase !== 'in-force' ||
           from >= until ||
@@ -68,7 +69,7 @@ export function standingLevels(
         standing.push({
           stretch,
           hour,
-          total: { dimension, rules, quantity, tags, first: from, last: from },
+          total: { dimension, rules, quantity, tags, first: from, last: from, late: reported?.late },
         });
       }
     }

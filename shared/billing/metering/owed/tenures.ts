@@ -1,4 +1,4 @@
-import { compare } from '../../../base/collections.ts';
+import { compare, distinct } from '../../../base/collections.ts';
 import { hourOf } from '../../../base/time.ts';
 import {
   customerAt,
@@ -77,10 +77,13 @@ export function standInAt(unused: Tenure, time: number, reportedFor?: string): T
   const { standIns, subscription } = unused;
   if (!standIns) return undefined;
   const name = subscription.claim ? customerOf(unused) : (reportedFor ?? subscription.accountId);
-  const open = standIns.filter(({ from, closesAt }) => from <= time && time < closesAt);
+  const begun = standIns.filter(({ from }) => from <= time);
+  const open = begun.filter(({ closesAt }) => time < closesAt);
+  // An AWS account id tells whose usage it is only where the account is one customer.
+  const isAnyones = name === subscription.accountId && distinct(begun.map(customerOf)).length <= 1;
   // Usage follows a reassignment, so the names of that time count, unless the booking itself was reassigned.
   const theirsThen = open.filter((tenure) => customerBefore(tenure, time) === name);
-  const theirsNow = open.filter((tenure) => name === customerOf(tenure) || name === subscription.accountId);
+  const theirsNow = open.filter((tenure) => isAnyones || name === customerOf(tenure));
   const isReassigned = subscription.reassignments?.some(({ at }) => at >= time);
   const theirs = theirsThen.length > 0 && !isReassigned ? theirsThen : theirsNow;
   const inForce = theirs.filter(({ until }) => time < until);
