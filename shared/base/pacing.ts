@@ -12,14 +12,15 @@ const CLOSEST = 0.8;
 export function createPacer(clock: Clock, callsPerSecond: number): Pacer {
   const gapMs = SECOND_WITH_MARGIN / callsPerSecond;
   const windowSize = Math.ceil(callsPerSecond);
+  const now = (): number => clock.elapsed?.() ?? clock.now();
   let madeAt: number[] = [];
   const waitForSlot = async (): Promise<void> => {
     const [last = -Infinity, oldest = -Infinity] = [madeAt.at(-1), madeAt.at(-windowSize)];
     const dueAt = Math.ceil(Math.max(last + gapMs * CLOSEST, oldest + gapMs * windowSize));
-    // The sandbox's clock can stand still.
-    const waitMs = dueAt - Math.max(clock.now(), last);
+    // A timer can also fire a little early.
+    const waitMs = Math.ceil(dueAt - Math.max(now(), last));
     if (waitMs > 0) await clock.sleep(waitMs);
-    madeAt = [...madeAt, Math.max(clock.now(), dueAt)].slice(-windowSize);
+    madeAt = [...madeAt, Math.max(now(), dueAt)].slice(-windowSize);
   };
   let slot = Promise.resolve();
   return () => {

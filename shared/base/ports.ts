@@ -2,6 +2,8 @@ import type { Table } from './store/table.ts';
 
 export interface Clock {
   now(): number;
+  /** Milliseconds from any start, at the pace of `sleep`, for where `now` can jump or stand still. */
+  elapsed?(): number;
   sleep(milliseconds: number): Promise<void>;
 }
 

@@ -4,6 +4,7 @@ import type { Chance, Clock } from './ports.ts';
 
 export const systemClock: Clock = {
   now: () => Date.now(),
+  elapsed: () => performance.now(),
   sleep: (milliseconds) => setTimeout(milliseconds),
 };
 

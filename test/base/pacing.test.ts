@@ -26,3 +26,15 @@ it('keeps under the quota after a long stall', async () => {
   const times = await callTimes((timer) => (timer === 20 ? 5000 : 0));
   expect(Math.min(...times.slice(10).map((time, index) => time - times[index]))).toBeGreaterThan(1000);
 });
+
+it("counts the time that has really passed while a sandbox's clock stands still", async () => {
+  let [elapsed, slept] = [0, 0];
+  const sleep = async (milliseconds) => {
+    slept += milliseconds;
+  };
+  const pace = createPacer({ now: () => 0, elapsed: () => elapsed, sleep }, 1);
+  await pace();
+  elapsed = 1000;
+  await pace();
+  expect(slept).toBe(20);
+});
