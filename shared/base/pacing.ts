@@ -17,7 +17,7 @@ export function createPacer(clock: Clock, callsPerSecond: number): Pacer {
   const waitForSlot = async (): Promise<void> => {
     const [last = -Infinity, oldest = -Infinity] = [madeAt.at(-1), madeAt.at(-windowSize)];
     const dueAt = Math.ceil(Math.max(last + gapMs * CLOSEST, oldest + gapMs * windowSize));
-    // A timer can also fire a little early.
+    // A timer can fire a little early, so the last call counts as made when it was due.
     const waitMs = Math.ceil(dueAt - Math.max(now(), last));
     if (waitMs > 0) await clock.sleep(waitMs);
     madeAt = [...madeAt, Math.max(now(), dueAt)].slice(-windowSize);
