@@ -1,3 +1,4 @@
+import type * as z from 'zod/mini';
 import { pauseRequest, releaseRequest } from '../shared/api/holds.ts';
 import { resolveRequest } from '../shared/api/records.ts';
 import {
@@ -22,7 +23,7 @@ import type { PromptPorts } from '../shared/billing/subscriptions/purchases.ts';
 import type { Subscription } from '../shared/billing/subscriptions/subscription.ts';
 import { viewOf } from '../shared/billing/subscriptions/view.ts';
 import { requiredVariable } from '../shared/runtime/config/deployed.ts';
-import { type HttpHandler, httpHandler } from '../shared/runtime/http/handler.ts';
+import { type HttpHandler, httpHandler, type Route } from '../shared/runtime/http/handler.ts';
 import { bodyOf, callerOf, pathPart } from '../shared/runtime/http/request.ts';
 import { json } from '../shared/runtime/http/response.ts';
 import { type DeployedPorts, lambdaPorts } from '../shared/runtime/lambda/lambda.ts';
@@ -37,32 +38,22 @@ const ports: DeployedPorts & PromptPorts & CorrectionPorts = {
 const shown = (subscription: Subscription): HttpResponse =>
   json(viewOf(ports.config, subscription, ports.clock.now()));
 
+/** A route by which the caller corrects the subscription in the path. */
+function correction<Body>(
+  schema: z.ZodMiniType<Body>,
+  correct: (using: typeof ports, id: string, body: Body, by: string) => Promise<Subscription>,
+): Route {
+  return async (request) =>
+    shown(await correct(ports, pathPart(request, 'id'), bodyOf(request, schema), callerOf(request)));
+}
+
 export const handler: HttpHandler = httpHandler<'manage'>(ports, {
   claimRegistration: async (request) =>
     shown(await claim(ports, pathPart(request, 'code'), bodyOf(request, claimRequest).customer)),
   adoptSubscription: async (request) => shown(await adopt(ports, bodyOf(request, adoptRequest))),
-  reassignSubscription: async (request) =>
-    shown(
-      await reassign(ports, pathPart(request, 'id'), bodyOf(request, reassignRequest), callerOf(request)),
-    ),
-  stateEntitlements: async (request) =>
-    shown(
-      await stateEntitlements(
-        ports,
-        pathPart(request, 'id'),
-        bodyOf(request, statementRequest),
-        callerOf(request),
-      ),
-    ),
-  stateConversion: async (request) =>
-    shown(
-      await stateConversion(
-        ports,
-        pathPart(request, 'id'),
-        bodyOf(request, conversionRequest),
-        callerOf(request),
-      ),
-    ),
+  reassignSubscription: correction(reassignRequest, reassign),
+  stateEntitlements: correction(statementRequest, stateEntitlements),
+  stateConversion: correction(conversionRequest, stateConversion),
   resolveRecord: async (request) =>
     json(
       await resolveRecord(ports, pathPart(request, 'id'), bodyOf(request, resolveRequest), callerOf(request)),

@@ -9,7 +9,7 @@ import type { HttpRequest } from './request.ts';
 import { problemOf } from './response.ts';
 
 export type HttpHandler = MiddyfiedHandler<HttpRequest, HttpResponse>;
-type Route = (request: HttpRequest, timeLeft: TimeLeft) => HttpResponse | Promise<HttpResponse>;
+export type Route = (request: HttpRequest, timeLeft: TimeLeft) => HttpResponse | Promise<HttpResponse>;
 
 const SECURITY_HEADERS = {
   // Pages bring a policy of their own.
