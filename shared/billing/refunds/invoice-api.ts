@@ -4,6 +4,7 @@ import {
   type MarketplaceAgreementClient,
 } from '@aws-sdk/client-marketplace-agreement';
 import type { InvoiceView } from '../../api/refunds.ts';
+import { unlessNotFound } from '../../base/aws-errors.ts';
 import { collect } from '../../base/collections.ts';
 import { createPacer } from '../../base/pacing.ts';
 import { allPages, type Page } from '../../base/pages.ts';
@@ -24,9 +25,7 @@ export function invoiceReader(client: Pick<MarketplaceAgreementClient, 'send'>, 
     await pace();
     const page = await client
       .send(new ListAgreementInvoiceLineItemsCommand({ agreementId, groupBy: 'INVOICE_ID', nextToken }))
-      .catch((error: Error) =>
-        error.name === 'ResourceNotFoundException' ? undefined : Promise.reject(error),
-      );
+      .catch(unlessNotFound);
     const summaries = page?.agreementInvoiceLineItemGroupSummaries ?? [];
     return { items: summaries.map((it) => invoiceOf(agreementId, it)), token: page?.nextToken };
   };

@@ -6,6 +6,7 @@ import {
   type MarketplaceAgreementClient,
   SearchAgreementsCommand,
 } from '@aws-sdk/client-marketplace-agreement';
+import { unlessNotFound } from '../../../base/aws-errors.ts';
 import { distinct } from '../../../base/collections.ts';
 import { createPacer } from '../../../base/pacing.ts';
 import type { Clock } from '../../../base/ports.ts';
@@ -72,10 +73,6 @@ export function agreementApi(client: Pick<MarketplaceAgreementClient, 'send'>, c
       throw new Error(`GetAgreementTerms did not end within ${MAX_TERM_PAGES} pages.`);
     },
   };
-}
-
-function unlessNotFound(error: Error): undefined {
-  if (error.name !== 'ResourceNotFoundException') throw error;
 }
 
 function summaryOf(view: AgreementViewSummary): AgreementSummary[] {
