@@ -4,8 +4,8 @@ import { isoTime, secondOf } from '../../base/time.ts';
 import { CLOCK_SKEW } from './agreements.ts';
 import { type CorrectionPorts, correct } from './corrections.ts';
 import { withAgreementFact } from './facts.ts';
-import { hasEndedTrialEarly } from './steps.ts';
-import type { Subscription } from './subscription.ts';
+import { earlyTrialEndOf } from './steps.ts';
+import { beganAsTrial, type Subscription } from './subscription.ts';
 
 /** Says when a trial turned paid, where AWS does not. It takes the place of an earlier statement. */
 export async function stateConversion(
@@ -23,8 +23,7 @@ export async function stateConversion(
     const agreement = subscription.agreements(agreementId);
     const last = agreement.statedConversion;
     if (last?.note === note && last.convertedAt === convertedAt) return account;
-    const heardAt =
-      agreement.convertedAt ?? (hasEndedTrialEarly(agreement) ? agreement.terms?.trialEndsAt : undefined);
+    const heardAt = agreement.convertedAt ?? earlyTrialEndOf(agreement);
     if (heardAt !== undefined) throw refusal(`AWS has said that this trial ended at ${isoTime(heardAt)}.`);
     // The latest statement counts, and two functions' clocks can differ.
     const at = Math.max(now, (last?.at ?? 0) + 1);
@@ -33,11 +32,10 @@ export async function stateConversion(
 }
 
 /** The agreement that began as a trial and was in force then. */
-function trialAt({ purchases, terms, agreements }: Subscription, time: number): string {
+function trialAt(subscription: Subscription, time: number): string {
+  const { purchases, agreements } = subscription;
   const trials = purchases.filter(
-    (purchase) =>
-      agreements(purchase.agreementId).statedConversion ||
-      terms.some((term) => term.purchase === purchase && term.trial),
+    (purchase) => agreements(purchase.agreementId).statedConversion || beganAsTrial(subscription, purchase),
   );
   const trial = trials.findLast(({ from, until = Infinity }) => from <= time && time < until);
   if (!trial) throw refusal(`No agreement that began as a free trial was in force at ${isoTime(time)}.`);

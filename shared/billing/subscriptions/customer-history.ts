@@ -11,7 +11,7 @@ import type { BillingPorts } from '../ports.ts';
 import type { Entitlement } from './account.ts';
 import { CLOCK_SKEW } from './agreements.ts';
 import { getSubscriptionsOf } from './listing.ts';
-import { isCustomerAt, type Subscription, termAt } from './subscription.ts';
+import { beganAsTrial, isCustomerAt, type Subscription, termAt } from './subscription.ts';
 import type { Purchase } from './timeline.ts';
 import { productNameOf } from './view.ts';
 
@@ -85,11 +85,12 @@ function happeningsOf(subscription: Subscription, now: number): Happening[] {
   ];
 }
 
-function ofPurchase({ agreements, terms }: Subscription, purchase: Purchase, now: number): Happening[] {
+function ofPurchase(subscription: Subscription, purchase: Purchase, now: number): Happening[] {
   const { agreementId, from, until, convertedAt } = purchase;
-  const { previousAgreementId, amendedAt, endStatus, statedConversion } = agreements(agreementId);
+  const { previousAgreementId, amendedAt, endStatus, statedConversion } =
+    subscription.agreements(agreementId);
   const operator = statedConversion?.convertedAt === convertedAt ? statedConversion : undefined;
-  const wasTrial = terms.some((term) => term.purchase === purchase && term.trial);
+  const wasTrial = beganAsTrial(subscription, purchase);
   const each = (times: (number | undefined)[], type: Happening['type'], summary: string): Happening[] =>
     distinct(times).map((at) => ({ at, type, summary, agreementId }));
   if (from > now + CLOCK_SKEW)

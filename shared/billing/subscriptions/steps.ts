@@ -96,16 +96,16 @@ export function conversionOf(agreement: Agreement, firstHeardAt: number): number
   } = agreement;
   if (agreement.convertedAt !== undefined) return agreement.convertedAt;
   const { trialDays = Infinity, trialEndsAt = startsAt + trialDays * DAY } = terms ?? {};
-  if (statedConversion?.convertedAt !== undefined && !hasEndedTrialEarly(agreement))
+  if (statedConversion?.convertedAt !== undefined && earlyTrialEndOf(agreement) === undefined)
     return Math.min(statedConversion.convertedAt, trialEndsAt);
   const charges = Boolean(terms?.pricedDimensions.length || terms?.grants);
   return charges && trialEndsAt < Math.min(endsAt, endedAt) ? trialEndsAt : undefined;
 }
 
-/** Whether AWS gives another end than the planned one. It is then the true time of the conversion. */
-export function hasEndedTrialEarly({ startsAt = 0, terms }: Agreement): boolean {
+/** The end that AWS gives, if it is earlier than the planned one. It is then the true time of the conversion. */
+export function earlyTrialEndOf({ startsAt = 0, terms }: Agreement): number | undefined {
   const { trialDays = 0, trialEndsAt = Infinity } = terms ?? {};
-  return trialEndsAt < startsAt + trialDays * DAY - ECHO_WITHIN;
+  return trialEndsAt < startsAt + trialDays * DAY - ECHO_WITHIN ? trialEndsAt : undefined;
 }
 
 /** Whether both tell of one happening, and the first knows it better. */

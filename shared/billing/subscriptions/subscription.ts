@@ -5,7 +5,7 @@ import type { Account, Holding } from './account.ts';
 import { type Agreements, byTimeThenContent, foldAgreements } from './agreements.ts';
 import { withImpliedFacts } from './implied.ts';
 import { isGuessedSignUp, meantBySignUp } from './sign-ups.ts';
-import { type Life, replay, type Term, type Timeline } from './timeline.ts';
+import { type Life, type Purchase, replay, type Term, type Timeline } from './timeline.ts';
 
 /** One purchase ends and its successor starts at slightly different times. */
 export const HANDOVER_SLACK = 5 * MINUTE;
@@ -60,6 +60,10 @@ export function lifeAt({ lives }: Timeline, time: number): Life | undefined {
 
 export function termAt({ terms }: Timeline, time: number): Term | undefined {
   return terms.findLast((term) => term.from <= time) ?? terms[0];
+}
+
+export function beganAsTrial({ terms }: Timeline, purchase: Purchase): boolean {
+  return terms.some((term) => term.purchase === purchase && term.trial);
 }
 
 export function statusAt(timeline: Timeline, now: number): SubscriptionStatus {
